@@ -1,0 +1,129 @@
+//! What the kernel asks of an instruction set, and the scalar answer.
+
+use bytemuck::Pod;
+
+/// The type of a cost cell. All arithmetic on lanes wraps: only final values have to fit.
+pub(crate) trait Lane: Pod + Ord + Into<i64> + From<i32> {
+    /// The operands in one 32-bit word of a packed matrix.
+    const PACKED: usize;
+    /// The low bits of `value`.
+    fn wrap(value: i64) -> Self;
+    /// The lane nearest to `value`.
+    fn saturate(value: i64) -> Self;
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn product(a: i32, b: i32) -> Self;
+}
+
+macro_rules! lane {
+    ($lane:ty, $packed:expr) => {
+        impl Lane for $lane {
+            const PACKED: usize = $packed;
+
+            #[inline(always)]
+            fn wrap(value: i64) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn saturate(value: i64) -> Self {
+                value.clamp(Self::MIN.into(), Self::MAX.into()) as Self
+            }
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
+            }
+            #[inline(always)]
+            fn product(a: i32, b: i32) -> Self {
+                Self::from(a).wrapping_mul(b.into())
+            }
+        }
+    };
+}
+
+lane!(i32, 2);
+lane!(i64, 1);
+
+/// Vectors of `LEN` cost cells, and of as many 32-bit terms, whose products are cells.
+pub(crate) trait Isa<L: Lane>: Copy {
+    const LEN: usize;
+    type Cells: Copy;
+    type Terms: Copy;
+
+    /// Loads and stores take slices of exactly `LEN`.
+    fn load(self, cells: &[L]) -> Self::Cells;
+    fn store(self, vector: Self::Cells, cells: &mut [L]);
+    fn splat(self, cell: L) -> Self::Cells;
+    fn add(self, a: Self::Cells, b: Self::Cells) -> Self::Cells;
+    /// Bit `i` says whether lane `i` of `a` is less than that of `b`.
+    fn less(self, a: Self::Cells, b: Self::Cells) -> u32;
+
+    fn terms(self, terms: &[i32]) -> Self::Terms;
+    fn term(self, term: i32) -> Self::Terms;
+    fn difference(self, a: Self::Terms, b: Self::Terms) -> Self::Terms;
+    fn larger(self, a: Self::Terms, b: Self::Terms) -> Self::Terms;
+    fn product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells;
+    /// The sum of the products of the `L::PACKED` operands in each word.
+    fn packed_product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar;
+
+impl<L: Lane> Isa<L> for Scalar {
+    const LEN: usize = 1;
+    type Cells = L;
+    type Terms = i32;
+
+    #[inline(always)]
+    fn load(self, cells: &[L]) -> L {
+        cells[0]
+    }
+    #[inline(always)]
+    fn store(self, vector: L, cells: &mut [L]) {
+        cells[0] = vector;
+    }
+    #[inline(always)]
+    fn splat(self, cell: L) -> L {
+        cell
+    }
+    #[inline(always)]
+    fn add(self, a: L, b: L) -> L {
+        a.plus(b)
+    }
+    #[inline(always)]
+    fn less(self, a: L, b: L) -> u32 {
+        (a < b).into()
+    }
+    #[inline(always)]
+    fn terms(self, terms: &[i32]) -> i32 {
+        terms[0]
+    }
+    #[inline(always)]
+    fn term(self, term: i32) -> i32 {
+        term
+    }
+    #[inline(always)]
+    fn difference(self, a: i32, b: i32) -> i32 {
+        a.wrapping_sub(b)
+    }
+    #[inline(always)]
+    fn larger(self, a: i32, b: i32) -> i32 {
+        a.max(b)
+    }
+    #[inline(always)]
+    fn product(self, a: i32, b: i32) -> L {
+        L::product(a, b)
+    }
+    #[inline(always)]
+    fn packed_product(self, a: i32, b: i32) -> L {
+        if L::PACKED == 1 {
+            L::product(a, b)
+        } else {
+            L::product(a & 0xffff, b & 0xffff).plus(L::product(a >> 16, b >> 16))
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The vector kernel: one source, compiled for each instruction set and lane width.
+//!
+//! `rows` serves the gain matrix of any problem, and `swaps` the delta table of problems with one fragment per
+//! site. Both are written against [`Isa`], and report lanes in index order, so every kernel takes the same path.
+
+mod isa;
+pub(crate) mod rows;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod simd;
+pub(crate) mod swaps;
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(crate) use fearless_simd::Simd;
+pub(crate) use isa::{Isa, Lane, Scalar};
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(crate) use simd::Vector;
+
+use crate::Error;
+
+/// The lanes in one vector. Narrower registers are used in pairs or fours.
+pub(crate) const LANES: usize = 16;
+/// Rows are padded to a multiple of this. A target without vectors wastes no memory on it.
+pub(crate) const PAD: usize =
+    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { LANES } else { 1 };
+
+/// An instruction set for the cost kernel. All of them give the same results, bit for bit.
+///
+/// Without the `std` feature, a vector kernel is available only if the target is compiled for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// The fastest that is available.
+    #[default]
+    Auto,
+    /// One cell at a time.
+    Scalar,
+    /// x86-64-v3.
+    Avx2,
+    /// AVX-512 as in Ice Lake, Zen 4 and later.
+    Avx512,
+    /// 64-bit ARM.
+    Neon,
+}
+
+impl Kernel {
+    /// The kernel that would run, which is never `Auto`; [`Error::Kernel`] if this CPU lacks it.
+    pub fn resolve(self) -> Result<Self, Error> {
+        match self {
+            Self::Auto => {
+                let mut fastest_first = [Self::Avx512, Self::Avx2, Self::Neon].into_iter();
+                Ok(fastest_first.find(|&kernel| Cpu::new(kernel).is_ok()).unwrap_or(Self::Scalar))
+            }
+            _ => Cpu::new(self).map(|_| self),
+        }
+    }
+}
+
+/// Proof that the CPU has a kernel's instructions.
+#[derive(Clone, Copy)]
+pub(crate) enum Cpu {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+}
+
+impl Cpu {
+    pub(crate) fn new(kernel: Kernel) -> Result<Self, Error> {
+        match kernel {
+            Kernel::Auto => return Self::new(kernel.resolve()?),
+            Kernel::Scalar => Some(Self::Scalar),
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2 => simd::level().as_avx2().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512 => simd::level().as_avx512().map(Self::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            Kernel::Neon => simd::level().as_neon().map(Self::Neon),
+            _ => None,
+        }
+        .ok_or(Error::Kernel)
+    }
+}
+
+/// Runs `$body` with `$isa` bound to the instruction set of `$cpu`, and compiled for it.
+macro_rules! with_isa {
+    ($cpu:expr, $isa:ident => $body:expr) => {
+        match $cpu {
+            $crate::kernel::Cpu::Scalar => {
+                let $isa = $crate::kernel::Scalar;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Cpu::Avx2(token) => $crate::kernel::with_isa!(@vector token, $isa => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Cpu::Avx512(token) => $crate::kernel::with_isa!(@vector token, $isa => $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::kernel::Cpu::Neon(token) => $crate::kernel::with_isa!(@vector token, $isa => $body),
+        }
+    };
+    (@vector $token:ident, $isa:ident => $body:expr) => {
+        $crate::kernel::Simd::vectorize($token, #[inline(always)] || {
+            let $isa = $crate::kernel::Vector($token);
+            $body
+        })
+    };
+}
+
+/// Runs `$body` with the type `$lane` as `i64` if `$wide`, and as `i32` if not.
+macro_rules! with_lane {
+    ($wide:expr, $lane:ident => $body:expr) => {
+        if $wide {
+            type $lane = i64;
+            $body
+        } else {
+            type $lane = i32;
+            $body
+        }
+    };
+}
+
+pub(crate) use {with_isa, with_lane};

@@ -1,0 +1,151 @@
+//! Operations on the table of swap deltas, for problems with one fragment per site.
+//!
+//! The table is a lower triangle cut into strips of [`LANES`] columns. A strip holds its rows one after the
+//! other, so a pass over the table reads memory in order and keeps the columns' terms in registers.
+
+use super::{Isa, LANES, Lane};
+
+/// Where the strip that begins at `column` starts. It holds rows `column..n`.
+const fn strip_start(n: usize, column: usize) -> usize {
+    column * n - column * column.saturating_sub(LANES) / 2
+}
+
+pub(crate) const fn table_len(n: usize) -> usize {
+    strip_start(n, n.next_multiple_of(LANES))
+}
+
+/// The cell of the pair `low <= high`.
+#[inline(always)]
+pub(crate) fn cell(n: usize, high: usize, low: usize) -> usize {
+    let column = low / LANES * LANES;
+    strip_start(n, column) + (high - column) * LANES + low % LANES
+}
+
+/// Copies the deltas of all pairs with `r` into `line`, which is padded to whole strips.
+#[inline(always)]
+pub(crate) fn read_line<L: Lane>(table: &[L], n: usize, r: usize, line: &mut [L]) {
+    for strip in 0..=r / LANES {
+        let column = strip * LANES;
+        line[column..][..LANES].copy_from_slice(&table[cell(n, r, column)..][..LANES]);
+    }
+    let below = table[cell(n, r, r / LANES * LANES)..].chunks_exact(LANES);
+    for (value, row) in line[r..n].iter_mut().zip(below) {
+        *value = row[r % LANES];
+    }
+}
+
+/// The inverse of [`read_line`].
+#[inline(always)]
+pub(crate) fn write_line<L: Lane>(table: &mut [L], n: usize, r: usize, line: &[L]) {
+    for strip in 0..=r / LANES {
+        let column = strip * LANES;
+        table[cell(n, r, column)..][..LANES].copy_from_slice(&line[column..][..LANES]);
+    }
+    let below = table[cell(n, r, r / LANES * LANES)..].chunks_exact_mut(LANES);
+    for (value, row) in line[r..n].iter().zip(below) {
+        row[r % LANES] = *value;
+    }
+}
+
+/// `line[k] = Σ flows[r][l] × distances[k][l] + distances[r][l] × flows[k][l]`, for packed symmetric matrices.
+#[inline(always)]
+pub(crate) fn cross_costs<L: Lane, I: Isa<L>>(
+    isa: I,
+    flows: &[i32],
+    distances: &[i32],
+    r: usize,
+    line: &mut [L],
+) {
+    let stride = line.len();
+    let mut done = 0;
+    while done < stride {
+        // Several vectors at a time share the two broadcasts.
+        done += match (stride - done) / I::LEN {
+            1 => cross_costs_of::<L, I, 1>(isa, flows, distances, r, done, line),
+            2 => cross_costs_of::<L, I, 2>(isa, flows, distances, r, done, line),
+            3 => cross_costs_of::<L, I, 3>(isa, flows, distances, r, done, line),
+            _ => cross_costs_of::<L, I, 4>(isa, flows, distances, r, done, line),
+        };
+    }
+}
+
+#[inline(always)]
+fn cross_costs_of<L: Lane, I: Isa<L>, const VECTORS: usize>(
+    isa: I,
+    flows: &[i32],
+    distances: &[i32],
+    r: usize,
+    first: usize,
+    line: &mut [L],
+) -> usize {
+    let (stride, width) = (line.len(), VECTORS * I::LEN);
+    let mut sums = [isa.splat(0.into()); VECTORS];
+    for (flows, distances) in flows.chunks_exact(stride).zip(distances.chunks_exact(stride)) {
+        let (flow, distance) = (isa.term(flows[r]), isa.term(distances[r]));
+        let (flows, distances) = (&flows[first..][..width], &distances[first..][..width]);
+        for (v, sum) in sums.iter_mut().enumerate() {
+            let there = isa.packed_product(flow, isa.terms(&distances[v * I::LEN..][..I::LEN]));
+            let here = isa.packed_product(distance, isa.terms(&flows[v * I::LEN..][..I::LEN]));
+            *sum = isa.add(*sum, isa.add(there, here));
+        }
+    }
+    for (v, sum) in sums.into_iter().enumerate() {
+        isa.store(sum, &mut line[first + v * I::LEN..][..I::LEN]);
+    }
+    width
+}
+
+/// A pair of fragments, and what swapping them would add to the cost.
+#[derive(Clone, Copy)]
+pub(crate) struct Swap {
+    pub high: usize,
+    pub low: usize,
+    pub delta: i64,
+}
+
+/// Adds `(a[i] - a[j]) × (b[j] - b[i])` to the delta of every pair, and in the same pass finds the first pair
+/// of least delta that `admits` accepts. Only lanes that beat the running minimum are put to `admits`.
+#[inline(always)]
+pub(crate) fn update_and_scan<L: Lane, I: Isa<L>>(
+    isa: I,
+    table: &mut [L],
+    n: usize,
+    (a, b): (&[i32], &[i32]),
+    admits: impl Fn(Swap) -> bool,
+) -> Option<Swap> {
+    let (mut best, mut least) = (None, L::saturate(i64::MAX));
+    let mut limit = isa.splat(least);
+    for column in (0..n).step_by(LANES) {
+        let terms = |all: &[i32]| -> [i32; LANES] { core::array::from_fn(|lane| all[column + lane]) };
+        let (a_low, b_low) = (terms(a), terms(b));
+        let rows = table[strip_start(n, column)..].chunks_exact_mut(LANES);
+        // The lanes left of the diagonal; the others hold no pair.
+        let mut pairs = 0u32;
+        for (offset, (row, (&a_high, &b_high))) in
+            rows.zip(a[column..n].iter().zip(&b[column..n])).enumerate()
+        {
+            let mut hits = 0;
+            for part in 0..LANES / I::LEN {
+                let lanes = part * I::LEN..(part + 1) * I::LEN;
+                let change = isa.product(
+                    isa.difference(isa.term(a_high), isa.terms(&a_low[lanes.clone()])),
+                    isa.difference(isa.terms(&b_low[lanes.clone()]), isa.term(b_high)),
+                );
+                let deltas = isa.add(isa.load(&row[lanes.clone()]), change);
+                hits |= isa.less(deltas, limit) << lanes.start;
+                isa.store(deltas, &mut row[lanes]);
+            }
+            hits &= pairs;
+            pairs = pairs << 1 | 1;
+            while hits != 0 {
+                let lane = hits.trailing_zeros() as usize % LANES;
+                let swap = Swap { high: column + offset, low: column + lane, delta: row[lane].into() };
+                if row[lane] < least && admits(swap) {
+                    (best, least, limit) = (Some(swap), row[lane], isa.splat(row[lane]));
+                }
+                hits &= hits - 1;
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,76 @@
+//! Decides which site each fragment of a distributed database should live on, so that the data sent between
+//! sites costs least and no site is overfull.
+//!
+//! The crate has no heap, clock, thread or I/O. You lend it storage and advance the search in slices. Its
+//! arithmetic is exact, and the same seed gives the same placement on every CPU.
+//!
+//! ```
+//! use devns_core::{Builder, Kernel, Search, Settings, Shape, State, Storage};
+//!
+//! // Three fragments of size 1, and two sites that hold two each.
+//! const SHAPE: Shape = Shape::new(3, 2).traffic(2);
+//! let mut storage = Storage::<{ SHAPE.problem_bytes() }>::new();
+//! let mut builder = Builder::new(SHAPE, storage.as_mut())?;
+//! for site in 0..2 {
+//!     builder.set_capacity(site, 0, 2)?;
+//!     builder.set_unit_cost(site, 1 - site, Some(5))?;
+//! }
+//! for fragment in 0..3 {
+//!     builder.set_size(fragment, 0, 1)?;
+//! }
+//! builder.add_traffic(0, 1, 100)?;
+//! builder.add_traffic(1, 2, 7)?;
+//! builder.add_access(1, 0, 20)?; // site 1 reads fragment 0
+//! let problem = builder.build()?;
+//!
+//! // Price a move, and make it.
+//! let mut storage = Storage::<{ SHAPE.search_bytes() }>::new();
+//! let mut state = State::new(problem, Kernel::Auto, &[0, 1, 1], storage.as_mut())?;
+//! assert_eq!(state.cost(), 600);
+//! assert_eq!(state.move_delta(1, 0), -465);
+//! state.apply_move(1, 0);
+//! assert_eq!(state.cost(), 135);
+//!
+//! // Or let the search do it, with time for other work between slices.
+//! let mut search = Search::new(problem, Settings::new().seed(7), storage.as_mut())?;
+//! while search.advance(10) {}
+//! assert_eq!(search.best(), Some((&[1, 1, 0][..], 35)));
+//! # Ok::<(), devns_core::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! - `std`, on by default, detects the CPU's vector instructions at run time. Nothing else needs it.
+//! - `wire` adds the serial protocol between a host and a controller.
+#![no_std]
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod error;
+mod kernel;
+mod model;
+mod permutation;
+mod random;
+mod search;
+mod state;
+mod storage;
+mod walk;
+#[cfg(feature = "wire")]
+pub mod wire;
+
+pub use error::Error;
+pub use kernel::Kernel;
+pub use model::{Apart, Builder, Problem, Shape, SiteState};
+pub use search::{Algorithm, Search, Settings};
+pub use state::State;
+pub use storage::Storage;
+
+// TUNE
+#[doc(hidden)]
+pub static TUNE: [core::sync::atomic::AtomicI64; 64] =
+    [const { core::sync::atomic::AtomicI64::new(i64::MIN) }; 64];
+#[inline(always)]
+pub(crate) fn tune(i: usize, default: i64) -> i64 {
+    let v = TUNE[i].load(core::sync::atomic::Ordering::Relaxed);
+    if v == i64::MIN { default } else { v }
+}

@@ -1,0 +1,379 @@
+//! Takes a problem's numbers and rules, and rules out overflow.
+
+use bytemuck::Zeroable;
+
+use super::{Apart, BARRED, END, Features, Flow, Fragment, Member, NOWHERE, Problem, Shape, Site, SiteState};
+use crate::Error;
+use crate::storage::{Arena, Need};
+
+/// Unit costs stay below this, so that the sum of two fits 32 bits.
+const UNIT_COST_LIMIT: u32 = 1 << 30;
+/// The dearest conceivable placement stays below this, which leaves 64 bits room for penalties.
+const COST_LIMIT: i64 = 1 << 58;
+/// One resource's sizes add up to less than this; a larger capacity is no limit.
+const SIZE_LIMIT: i64 = 1 << 62;
+
+/// Holds a problem in storage that the caller lends.
+///
+/// At first every size and cost is 0, no site has a limit and there is no rule. [`build`](Self::build) only
+/// borrows the builder: drop the [`Problem`], change what has changed, and build again.
+///
+/// Each method that takes a fragment, site or resource returns [`Error::Index`] for one past the end.
+pub struct Builder<'a> {
+    pub(crate) shape: Shape,
+    pub(crate) sites: &'a mut [Site],
+    pub(crate) fragments: &'a mut [Fragment],
+    /// Site × resource.
+    pub(crate) capacities: &'a mut [i64],
+    /// Fragment × resource.
+    pub(crate) sizes: &'a mut [i64],
+    /// Padded rows, one for each sending site. 0 where there is no link.
+    pub(crate) unit_costs: &'a mut [i32],
+    /// One bit for each ordered pair of sites.
+    missing: &'a mut [u8],
+    /// Fragment × site, access included, with the `BARRED` bit.
+    pub(crate) site_costs: &'a mut [i64],
+    flows: &'a mut [Flow],
+    flow_count: usize,
+    /// The flows up to here are in order, with no pair twice.
+    sorted: usize,
+    members: &'a mut [Member],
+    member_count: usize,
+    pub(crate) move_price: u32,
+    pub(crate) max_moves: u32,
+    has_access: bool,
+    pub(crate) features: Features,
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) const fn need(shape: Shape) -> Need {
+        let Shape { fragments, sites, resources, .. } = shape;
+        Need::NOTHING
+            .of::<Site>(sites)
+            .of::<Fragment>(fragments)
+            .of::<i64>(sites * resources)
+            .of::<i64>(fragments * resources)
+            .of::<i32>(sites * shape.stride())
+            .of::<u8>((sites * sites).div_ceil(8))
+            .of::<i64>(fragments * sites)
+            .of::<Flow>(shape.traffic)
+            .of::<Member>(shape.apart_members)
+    }
+
+    /// An empty problem in `storage`, which needs [`Shape::problem_bytes`] and may hold anything.
+    pub fn new(shape: Shape, storage: &'a mut [u8]) -> Result<Self, Error> {
+        if !shape.is_valid() {
+            return Err(Error::Shape);
+        }
+        let (m, n) = (shape.fragments, shape.sites);
+        let mut arena = Arena::new(storage, shape.problem_bytes())?;
+        let builder = Self {
+            shape,
+            sites: arena.take(n),
+            fragments: arena.take(m),
+            capacities: arena.filled(n * shape.resources, SIZE_LIMIT),
+            sizes: arena.filled(m * shape.resources, 0),
+            unit_costs: arena.filled(n * shape.stride(), 0),
+            missing: arena.filled((n * n).div_ceil(8), 0),
+            site_costs: arena.filled(m * n, 0),
+            flows: arena.take(shape.traffic),
+            flow_count: 0,
+            sorted: 0,
+            members: arena.take(shape.apart_members),
+            member_count: 0,
+            move_price: 0,
+            max_moves: u32::MAX,
+            has_access: false,
+            features: Features::default(),
+        };
+        for (s, site) in (1 << 16..).zip(builder.sites.iter_mut()) {
+            *site = Site { zone: s, state: SiteState::Open as u32 };
+        }
+        for (leader, fragment) in (0..).zip(builder.fragments.iter_mut()) {
+            *fragment = Fragment { leader, first_member: END, current: NOWHERE, ..Fragment::zeroed() };
+        }
+        Ok(builder)
+    }
+
+    /// How much of a resource a site holds. Resource 0 is size.
+    pub fn set_capacity(&mut self, site: u16, resource: usize, capacity: u64) -> Result<(), Error> {
+        let cell = self.site(site)? * self.shape.resources + within(resource, self.shape.resources)?;
+        self.capacities[cell] = capacity.min(SIZE_LIMIT as u64) as i64;
+        Ok(())
+    }
+
+    /// How much of a resource a fragment takes. One resource's sizes must add up to less than 2⁶².
+    pub fn set_size(&mut self, fragment: usize, resource: usize, size: u64) -> Result<(), Error> {
+        let cell = self.fragment(fragment)? * self.shape.resources + within(resource, self.shape.resources)?;
+        self.sizes[cell] = below(size, SIZE_LIMIT)?;
+        Ok(())
+    }
+
+    /// The cost of sending one unit, below 2³⁰; `None` if there is no link. Set these before any access.
+    pub fn set_unit_cost(&mut self, from: u16, to: u16, cost: Option<u32>) -> Result<(), Error> {
+        let (from, to) = (self.site(from)?, self.site(to)?);
+        if self.has_access {
+            return Err(Error::Order);
+        }
+        let value = below(cost.unwrap_or(0).into(), UNIT_COST_LIMIT.into())?;
+        self.unit_costs[from * self.shape.stride() + to] = value as i32;
+        let bit = from * self.shape.sites + to;
+        self.missing[bit / 8] =
+            self.missing[bit / 8] & !(1 << (bit % 8)) | u8::from(cost.is_none()) << (bit % 8);
+        Ok(())
+    }
+
+    /// What a fragment costs on a site, whatever the others do. It replaces the access added so far, too.
+    pub fn set_site_cost(&mut self, fragment: usize, site: u16, cost: u64) -> Result<(), Error> {
+        let cell = self.fragment(fragment)? * self.shape.sites + self.site(site)?;
+        self.site_costs[cell] = self.site_costs[cell] & BARRED | below(cost, COST_LIMIT)?;
+        Ok(())
+    }
+
+    /// `reader` reads `amount` from a fragment. This adds to the fragment's site costs, and bars it from
+    /// each site that has no link to the reader.
+    pub fn add_access(&mut self, reader: u16, fragment: usize, amount: u32) -> Result<(), Error> {
+        let (reader, n) = (self.site(reader)?, self.shape.sites);
+        let row = self.fragment(fragment)? * n;
+        let sum = |this: &Self, s| this.site_costs[row + s] + i64::from(amount) * this.unit_cost(s, reader);
+        if (0..n).any(|s| sum(self, s) & !BARRED >= COST_LIMIT) {
+            return Err(Error::Overflow);
+        }
+        for s in 0..n {
+            let barred = amount > 0 && !self.is_linked(s, reader);
+            self.site_costs[row + s] = sum(self, s) | if barred { BARRED } else { 0 };
+        }
+        self.has_access = true;
+        Ok(())
+    }
+
+    /// One fragment sends `amount` more to another, or to itself. Rows in order of `from`, then `to`, are the
+    /// quickest to add.
+    ///
+    /// The traffic into and out of one fragment, or one together group, must add up to less than 2³¹.
+    pub fn add_traffic(&mut self, from: usize, to: usize, amount: u32) -> Result<(), Error> {
+        let flow = Flow { from: self.fragment(from)? as u32, to: self.fragment(to)? as u32, amount };
+        if self.flow_count == self.flows.len() {
+            self.sort_flows();
+        }
+        let key = |flow: &Flow| (flow.from, flow.to);
+        let sorted = &mut self.flows[..self.sorted];
+        let follows = sorted.last().is_none_or(|last| key(last) < key(&flow));
+        if !follows && let Ok(at) = sorted.binary_search_by_key(&key(&flow), key) {
+            sorted[at].amount = sorted[at].amount.checked_add(amount).ok_or(Error::Overflow)?;
+        } else if amount > 0 {
+            *self.flows.get_mut(self.flow_count).ok_or(Error::Full)? = flow;
+            self.sorted += usize::from(follows && self.sorted == self.flow_count);
+            self.flow_count += 1;
+        }
+        Ok(())
+    }
+
+    /// Replaces what one fragment sends to another. An amount of 0 frees the pair's row.
+    pub fn set_traffic(&mut self, from: usize, to: usize, amount: u32) -> Result<(), Error> {
+        let pair = (self.fragment(from)? as u32, self.fragment(to)? as u32);
+        if self.sorted < self.flow_count {
+            self.sort_flows();
+        }
+        if let Ok(at) = self.flows().binary_search_by_key(&pair, |flow| (flow.from, flow.to)) {
+            self.flows[at].amount = 0;
+        }
+        self.add_traffic(from, to, amount)
+    }
+
+    /// Bars a fragment from a site.
+    pub fn forbid(&mut self, fragment: usize, site: u16) -> Result<(), Error> {
+        let cell = self.fragment(fragment)? * self.shape.sites + self.site(site)?;
+        self.site_costs[cell] |= BARRED;
+        Ok(())
+    }
+
+    /// Bars a fragment from every site but these. One site pins it.
+    pub fn allow(&mut self, fragment: usize, sites: &[u16]) -> Result<(), Error> {
+        sites.iter().try_for_each(|&site| self.site(site).map(drop))?;
+        self.fragment(fragment)?;
+        (0..self.shape.sites as u16).filter(|s| !sites.contains(s)).try_for_each(|s| self.forbid(fragment, s))
+    }
+
+    /// Opens, closes or drains a site.
+    pub fn set_state(&mut self, site: u16, state: SiteState) -> Result<(), Error> {
+        self.sites[self.site(site)?].state = state as u32;
+        Ok(())
+    }
+
+    /// Puts a site in a zone. A site without one is a zone of its own.
+    pub fn set_zone(&mut self, site: u16, zone: u16) -> Result<(), Error> {
+        self.sites[self.site(site)?].zone = zone.into();
+        Ok(())
+    }
+
+    /// Keeps these fragments on different sites, or in different zones.
+    pub fn apart(&mut self, fragments: &[usize], level: Apart) -> Result<(), Error> {
+        fragments.iter().try_for_each(|&fragment| self.fragment(fragment).map(drop))?;
+        let (start, end) = (self.member_count, self.member_count + fragments.len());
+        let members = self.members.get_mut(start..end).ok_or(Error::Full)?;
+        let (start, by_zone) = (start as u32, u32::from(level == Apart::Zone));
+        for (at, (member, &fragment)) in (start..).zip(members.iter_mut().zip(fragments)) {
+            let next = core::mem::replace(&mut self.fragments[fragment].first_member, at);
+            *member = Member { fragment: fragment as u32, start, end: end as u32, by_zone, next };
+        }
+        self.member_count = end;
+        Ok(())
+    }
+
+    /// Keeps these fragments on one site.
+    pub fn together(&mut self, fragments: &[usize]) -> Result<(), Error> {
+        fragments.iter().try_for_each(|&fragment| self.fragment(fragment).map(drop))?;
+        for pair in fragments.windows(2) {
+            let (a, b) = (self.leader(pair[0]), self.leader(pair[1]));
+            self.fragments[a.max(b)].leader = a.min(b) as u32;
+        }
+        Ok(())
+    }
+
+    /// Where a fragment is today; `None` for a new one.
+    pub fn set_current(&mut self, fragment: usize, site: Option<u16>) -> Result<(), Error> {
+        site.map(|site| self.site(site)).transpose()?;
+        self.fragments[self.fragment(fragment)?].current = site.unwrap_or(NOWHERE);
+        Ok(())
+    }
+
+    /// A fragment that ends away from its current site sends `price` times its size there.
+    pub fn set_move_price(&mut self, price: u32) {
+        self.move_price = price;
+    }
+
+    /// How many fragments may end away from their current site; `None` for any number.
+    pub fn set_max_moves(&mut self, limit: Option<u32>) {
+        self.max_moves = limit.unwrap_or(u32::MAX);
+    }
+
+    /// Checks the sums, after which nothing that a search computes can overflow.
+    ///
+    /// Returns [`Error::Overflow`] if a sum of sizes or traffic is past its limit, or if a placement could cost
+    /// 2⁵⁸ (reckoned with every amount sent at the largest unit cost, and traffic counted at both ends).
+    pub fn build(&mut self) -> Result<Problem<'_>, Error> {
+        self.sort_flows();
+        self.features = self.survey_sites();
+        for resource in 0..self.shape.resources {
+            let sizes = self.sizes.iter().skip(resource).step_by(self.shape.resources);
+            below(sizes.fold(0, |sum: u64, &size| sum.saturating_add(size as u64)), SIZE_LIMIT)?;
+        }
+        self.sum_volumes()?;
+        self.survey_fragments()?;
+        Ok(Problem::new(self))
+    }
+
+    fn survey_sites(&self) -> Features {
+        let n = self.shape.sites;
+        let pairs = || (0..n).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let cost = |a, b| self.unit_cost(a, b);
+        Features {
+            barred: self.sites.iter().any(|site| site.state != SiteState::Open as u32),
+            missing_links: self.missing.iter().any(|&bits| bits != 0),
+            symmetric: pairs().all(|(a, b)| cost(a, b) == cost(b, a)),
+            cheap_diagonal: pairs().all(|(a, b)| cost(a, b) + cost(b, a) >= cost(a, a) + cost(b, b)),
+            largest_unit_cost: self.unit_costs.iter().copied().max().unwrap_or(0),
+            ..Features::default()
+        }
+    }
+
+    /// Sums each fragment's traffic, and checks each together group's sum in its leader's ceiling.
+    fn sum_volumes(&mut self) -> Result<(), Error> {
+        for j in 0..self.shape.fragments {
+            let leader = self.leader(j) as u32;
+            self.fragments[j] = Fragment { leader, ceiling: 0, volume: 0, ..self.fragments[j] };
+        }
+        for flow in &self.flows[..self.flow_count] {
+            for end in [flow.from, flow.to] {
+                let group = &mut self.fragments[self.fragments[end as usize].leader as usize].ceiling;
+                *group = below(*group as u64 + u64::from(flow.amount), 1 << 31)?;
+                self.fragments[end as usize].volume += flow.amount;
+            }
+        }
+        Ok(())
+    }
+
+    fn survey_fragments(&mut self) -> Result<(), Error> {
+        let mut total = 0;
+        let rows = self.site_costs.chunks_exact(self.shape.sites);
+        for (j, (fragment, row)) in self.fragments.iter_mut().zip(rows).enumerate() {
+            let (dearest, flags) =
+                row.iter().fold((0, 0), |(most, or), &c| ((c & !BARRED).max(most), or | c));
+            let has_home = fragment.current != NOWHERE;
+            let moved = if has_home { self.sizes[j * self.shape.resources] as u64 } else { 0 };
+            let sent = moved.saturating_mul(self.move_price.into()).saturating_add(fragment.volume.into());
+            let ceiling = sent.saturating_mul(self.features.largest_unit_cost.max(1) as u64);
+            fragment.ceiling = below(ceiling.saturating_add(dearest as u64), COST_LIMIT)?;
+            total = below((total + fragment.ceiling) as u64, COST_LIMIT)?;
+            fragment.bound = u16::from(flags & BARRED != 0 || fragment.first_member != END);
+            self.features.barred |= flags & BARRED != 0;
+            self.features.homes |= has_home;
+            self.features.together |= fragment.leader as usize != j;
+        }
+        Ok(())
+    }
+
+    /// Orders the flows, adds up repeated pairs and drops empty ones. A sum that saturates fails in `build`.
+    fn sort_flows(&mut self) {
+        let flows = &mut self.flows[..self.flow_count];
+        if self.sorted < flows.len() {
+            flows.sort_unstable_by_key(|flow| u64::from(flow.from) << 32 | u64::from(flow.to));
+        }
+        let mut kept = 0;
+        for at in 0..flows.len() {
+            let flow = flows[at];
+            if kept > 0 && (flows[kept - 1].from, flows[kept - 1].to) == (flow.from, flow.to) {
+                flows[kept - 1].amount = flows[kept - 1].amount.saturating_add(flow.amount);
+            } else if flow.amount > 0 {
+                flows[kept] = flow;
+                kept += 1;
+            }
+        }
+        (self.flow_count, self.sorted) = (kept, kept);
+    }
+
+    /// Follows leaders to the root, halving the path on the way.
+    fn leader(&mut self, mut j: usize) -> usize {
+        while self.fragments[j].leader as usize != j {
+            self.fragments[j].leader = self.fragments[self.fragments[j].leader as usize].leader;
+            j = self.fragments[j].leader as usize;
+        }
+        j
+    }
+
+    fn site(&self, site: u16) -> Result<usize, Error> {
+        within(site.into(), self.shape.sites)
+    }
+
+    fn fragment(&self, fragment: usize) -> Result<usize, Error> {
+        within(fragment, self.shape.fragments)
+    }
+
+    pub(crate) fn flows(&self) -> &[Flow] {
+        &self.flows[..self.flow_count]
+    }
+
+    pub(crate) fn members(&self) -> &[Member] {
+        &self.members[..self.member_count]
+    }
+
+    #[inline]
+    pub(crate) fn unit_cost(&self, from: usize, to: usize) -> i64 {
+        self.unit_costs[from * self.shape.stride() + to].into()
+    }
+
+    #[inline]
+    pub(crate) fn is_linked(&self, from: usize, to: usize) -> bool {
+        let bit = from * self.shape.sites + to;
+        self.missing[bit / 8] >> (bit % 8) & 1 == 0
+    }
+}
+
+fn within(index: usize, count: usize) -> Result<usize, Error> {
+    if index < count { Ok(index) } else { Err(Error::Index) }
+}
+
+fn below(value: u64, limit: i64) -> Result<i64, Error> {
+    if value < limit as u64 { Ok(value as i64) } else { Err(Error::Overflow) }
+}

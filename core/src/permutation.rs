@@ -1,0 +1,295 @@
+//! The delta of every swap, kept up to date, for problems with exactly one fragment on each site.
+//!
+//! It needs unit costs or traffic to be symmetric. The other is then folded with its transpose, and the cost is
+//! `Σ own[j][site j] + Σ flows[j][k] × distances[j][k]` over `j < k`, with `distances` kept in the fragments' order
+//! so that nothing has to be gathered.
+
+use bytemuck::cast_slice_mut;
+
+use crate::kernel::swaps::{self, Swap};
+use crate::kernel::{Cpu, Isa, LANES, Lane, with_isa, with_lane};
+use crate::storage::{Arena, Need};
+use crate::{Problem, Shape};
+
+/// Past this size a step is no longer a small slice of work.
+const LARGEST: usize = 1024;
+
+/// What `Permutation::new` needs to know, and proof that the problem suits it.
+#[derive(Clone, Copy)]
+pub(crate) struct Form {
+    /// Traffic is folded; otherwise unit costs are.
+    folds_traffic: bool,
+}
+
+impl Form {
+    pub const fn might_suit(shape: Shape) -> bool {
+        shape.fragments == shape.sites && shape.sites >= 4 && shape.sites <= LARGEST && shape.resources == 1
+    }
+
+    pub fn of(problem: Problem<'_>) -> Option<Self> {
+        let (data, flows) = (problem.data, problem.data.flows());
+        let ruled = problem.site_costs_vary() || problem.has_pair_rules() || data.features.together;
+        if !Self::might_suit(problem.shape()) || ruled {
+            return None;
+        }
+        let (smallest, largest) = (*data.sizes.iter().min()?, *data.sizes.iter().max()?);
+        let one_each = data.capacities.iter().all(|capacity| (largest..2 * smallest).contains(capacity));
+        // Differences of differences of operands must fit 32 bits.
+        let small =
+            data.features.largest_unit_cost < 1 << 29 && flows.iter().all(|flow| flow.amount < 1 << 29);
+        let is_mirrored = |flow: &crate::model::Flow| {
+            let back = flows.binary_search_by_key(&(flow.to, flow.from), |other| (other.from, other.to));
+            back.is_ok_and(|at| flows[at].amount == flow.amount)
+        };
+        let folds_traffic = data.features.symmetric;
+        (one_each && small && (folds_traffic || flows.iter().all(is_mirrored)))
+            .then_some(Self { folds_traffic })
+    }
+}
+
+/// A symmetric matrix. Where operands fit 16 bits, each word holds those of two rows.
+struct Packed<'a> {
+    words: &'a mut [i32],
+    stride: usize,
+}
+
+impl Packed<'_> {
+    #[inline(always)]
+    fn read_row<L: Lane>(&self, r: usize, row: &mut [i32]) {
+        let (shift, mask) = Self::field::<L>(r);
+        let words = &self.words[r / L::PACKED * self.stride..][..self.stride];
+        row.iter_mut().zip(words).for_each(|(value, word)| *value = word >> shift & mask);
+    }
+
+    #[inline(always)]
+    fn write_row<L: Lane>(&mut self, r: usize, row: &[i32]) {
+        let (shift, mask) = Self::field::<L>(r);
+        let words = &mut self.words[r / L::PACKED * self.stride..][..self.stride];
+        words.iter_mut().zip(row).for_each(|(word, value)| *word = *word & !(mask << shift) | value << shift);
+    }
+
+    #[inline(always)]
+    fn field<L: Lane>(r: usize) -> (usize, i32) {
+        if L::PACKED == 1 { (0, -1) } else { (r % 2 * 16, 0xffff) }
+    }
+
+    /// Packs a matrix that has one operand in each word.
+    fn pack(&mut self, n: usize) {
+        let (words, stride) = (core::mem::take(&mut self.words), self.stride);
+        for r in (0..n).step_by(2) {
+            for k in 0..stride {
+                let odd = if r + 1 < n { words[(r + 1) * stride + k] } else { 0 };
+                words[r / 2 * stride + k] = words[r * stride + k] | odd << 16;
+            }
+        }
+        self.words = &mut words[..n.div_ceil(2) * stride];
+    }
+
+    /// The largest operand, and the largest sum of a row's squares.
+    fn extremes(&self) -> (i32, u64) {
+        let squares = |row: &[i32]| row.iter().fold(0u64, |sum, &x| sum.saturating_add((x as u64).pow(2)));
+        let rows = self.words.chunks_exact(self.stride);
+        (self.words.iter().copied().fold(0, i32::max), rows.map(squares).fold(0, u64::max))
+    }
+}
+
+pub(crate) struct Permutation<'a> {
+    problem: Problem<'a>,
+    cpu: Cpu,
+    wide: bool,
+    pub sites: &'a mut [u16],
+    pub cost: i64,
+    flows: Packed<'a>,
+    distances: Packed<'a>,
+    /// What each fragment sends to itself; `None` if no fragment has a cost of its own on any site.
+    loops: Option<&'a [u32]>,
+    table: &'a mut [i64],
+    /// Four lines of cells. The first is each fragment's share of the traffic's cost; the others are scratch.
+    lines: &'a mut [i64],
+    /// Six lines of operands, all scratch.
+    operands: &'a mut [i32],
+}
+
+impl<'a> Permutation<'a> {
+    pub const fn need(shape: Shape) -> Need {
+        let (n, stride) = (shape.sites, shape.sites.next_multiple_of(LANES));
+        let matrices =
+            Need::NOTHING.of::<i32>(n * stride).of::<i32>(n * stride).of::<i64>(swaps::table_len(n));
+        matrices.of::<u32>(n).of::<i64>(4 * stride).of::<i32>(6 * stride)
+    }
+
+    /// Starts at `sites`, which must be a permutation.
+    pub fn new(
+        problem: Problem<'a>,
+        form: Form,
+        cpu: Cpu,
+        sites: &'a mut [u16],
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let (data, n) = (problem.data, problem.sites());
+        let stride = n.next_multiple_of(LANES);
+        let [mut flows, mut distances] =
+            [(); 2].map(|()| Packed { words: arena.filled(n * stride, 0), stride });
+        let loops = arena.filled(n, 0);
+        for flow in data.flows() {
+            let (j, k) = (flow.from as usize, flow.to as usize);
+            if j == k {
+                loops[j] = flow.amount;
+            } else if form.folds_traffic || j < k {
+                flows.words[j * stride + k] += flow.amount as i32;
+                flows.words[k * stride + j] += flow.amount as i32;
+            }
+        }
+        for (j, k) in (0..n).flat_map(|j| (0..n).map(move |k| (j, k))).filter(|(j, k)| j != k) {
+            let (a, b) = (usize::from(sites[j]), usize::from(sites[k]));
+            let back = if form.folds_traffic { 0 } else { data.unit_cost(b, a) };
+            distances.words[j * stride + k] = (data.unit_cost(a, b) + back) as i32;
+        }
+        let dearest_loop = i64::from(loops.iter().copied().fold(0, u32::max))
+            * (0..n).map(|s| data.unit_cost(s, s)).fold(0, i64::max);
+        let own = data.site_costs.iter().copied().fold(0, i64::max) + dearest_loop;
+        // By Cauchy-Schwarz, no fragment's traffic costs more than the product of two rows' norms.
+        let ((flow, flow_norm), (distance, distance_norm)) = (flows.extremes(), distances.extremes());
+        let wide = flow.max(distance) >= 1 << 15
+            || flow_norm.saturating_mul(distance_norm) >= 1 << 58
+            || own >= 1 << 28;
+        if !wide {
+            flows.pack(n);
+            distances.pack(n);
+        }
+        let mut this = Self {
+            problem,
+            cpu,
+            wide,
+            cost: problem.cost(sites).unwrap_or(0) as i64,
+            sites,
+            flows,
+            distances,
+            loops: (own > 0).then_some(loops),
+            table: arena.filled(swaps::table_len(n), 0),
+            lines: arena.filled(4 * stride, 0),
+            operands: arena.filled(6 * stride, 0),
+        };
+        with_lane!(wide, L => with_isa!(cpu, isa => this.load::<L, _>(isa)));
+        this
+    }
+
+    #[inline(always)]
+    fn load<L: Lane, I: Isa<L>>(&mut self, isa: I) {
+        let (n, stride) = (self.sites.len(), self.flows.stride);
+        let [shares, line, ..] = split::<L, 4>(cast_slice_mut(self.lines), stride);
+        let [flows, distances, ..] = split::<i32, 6>(self.operands, stride);
+        for r in 0..n {
+            self.flows.read_row::<L>(r, flows);
+            self.distances.read_row::<L>(r, distances);
+            shares[r] = dot(flows, distances);
+            // Only the pairs with lower fragments are right yet; later lines overwrite the others.
+            swaps::cross_costs(isa, self.flows.words, self.distances.words, r, line);
+            complete_line(line, r, shares, flows, distances);
+            add_own_costs(line, r, self.problem, self.loops, self.sites);
+            swaps::write_line(cast_slice_mut(self.table), n, r, line);
+        }
+    }
+
+    /// Makes a swap, if one is given, and finds the best next one that `admits` accepts. It gets the swap, the
+    /// sites and the cost.
+    pub fn step(
+        &mut self,
+        swap: Option<(usize, usize)>,
+        admits: impl Fn(Swap, &[u16], i64) -> bool,
+    ) -> Option<Swap> {
+        with_lane!(self.wide, L => with_isa!(self.cpu, isa => {
+            match swap {
+                Some((r, s)) => self.exchange::<L, _>(isa, r, s),
+                None => self.operands.fill(0),
+            }
+            let [a, b, ..] = split::<i32, 6>(self.operands, self.flows.stride);
+            let (table, sites, cost) = (cast_slice_mut::<i64, L>(self.table), &*self.sites, self.cost);
+            swaps::update_and_scan(isa, table, sites.len(), (a, b), |swap| admits(swap, sites, cost))
+        }))
+    }
+
+    /// Swaps `r` and `s`, and leaves the table such that the pass with the first two operand lines completes it.
+    #[inline(always)]
+    fn exchange<L: Lane, I: Isa<L>>(&mut self, isa: I, r: usize, s: usize) {
+        let (n, stride) = (self.sites.len(), self.flows.stride);
+        let table = cast_slice_mut::<i64, L>(self.table);
+        let [shares, fresh, line_r, line_s] = split::<L, 4>(cast_slice_mut(self.lines), stride);
+        let [a, b, flows_r, flows_s, near_r, near_s] = split::<i32, 6>(self.operands, stride);
+        self.distances.read_row::<L>(s, near_r);
+        self.distances.read_row::<L>(r, near_s);
+        self.distances.write_row::<L>(r, near_r);
+        self.distances.write_row::<L>(s, near_s);
+        self.distances.words.chunks_exact_mut(stride).for_each(|row| row.swap(r, s));
+        near_r.swap(r, s);
+        near_s.swap(r, s);
+        self.sites.swap(r, s);
+        self.flows.read_row::<L>(r, flows_r);
+        self.flows.read_row::<L>(s, flows_s);
+        swaps::read_line(table, n, r, line_r);
+        swaps::read_line(table, n, s, line_s);
+        let delta = line_r[s];
+        self.cost += delta.into();
+
+        swaps::cross_costs(isa, self.flows.words, self.distances.words, r, fresh);
+        for k in 0..stride {
+            (a[k], b[k]) = (flows_r[k].wrapping_sub(flows_s[k]), near_r[k].wrapping_sub(near_s[k]));
+            shares[k] = shares[k].plus(L::product(a[k], b[k]));
+        }
+        (shares[r], shares[s]) = (dot(flows_r, near_r), dot(flows_s, near_s));
+        complete_line(fresh, r, shares, flows_r, near_r);
+        add_own_costs(fresh, r, self.problem, self.loops, self.sites);
+
+        // Of the six ways to seat r, s and k on their three sites, the even ones cost as much in sum as the odd
+        // ones. That gives the second line from the first, with no second matrix product.
+        let (a_r, b_r, a_s, b_s) = (a[r], b[r], a[s], b[s]);
+        for k in 0..stride {
+            let fresh_s = line_r[k].plus(line_s[k]).minus(delta).minus(fresh[k]);
+            line_r[k] = fresh[k].minus(L::product(a_r.wrapping_sub(a[k]), b[k].wrapping_sub(b_r)));
+            line_s[k] = fresh_s.minus(L::product(a_s.wrapping_sub(a[k]), b[k].wrapping_sub(b_s)));
+        }
+        swaps::write_line(table, n, s, line_s);
+        swaps::write_line(table, n, r, line_r);
+    }
+}
+
+#[inline(always)]
+fn split<T, const LINES: usize>(mut cells: &mut [T], stride: usize) -> [&mut [T]; LINES] {
+    let mut lines: [&mut [T]; LINES] = core::array::from_fn(|_| Default::default());
+    for line in &mut lines {
+        (*line, cells) = cells.split_at_mut(stride);
+    }
+    lines
+}
+
+#[inline(always)]
+fn dot<L: Lane>(a: &[i32], b: &[i32]) -> L {
+    a.iter().zip(b).fold(0.into(), |sum: L, (&a, &b)| sum.plus(L::product(a, b)))
+}
+
+/// Turns the cross costs of `r` into the deltas of its swaps.
+#[inline(always)]
+fn complete_line<L: Lane>(line: &mut [L], r: usize, shares: &[L], flows: &[i32], distances: &[i32]) {
+    let own_share = shares[r];
+    for ((cell, &share), (&flow, &distance)) in line.iter_mut().zip(shares).zip(flows.iter().zip(distances)) {
+        *cell = cell.minus(own_share).minus(share).plus(L::product(flow, distance.wrapping_mul(2)));
+    }
+}
+
+#[inline(always)]
+fn add_own_costs<L: Lane>(
+    line: &mut [L],
+    r: usize,
+    problem: Problem<'_>,
+    loops: Option<&[u32]>,
+    sites: &[u16],
+) {
+    let Some(loops) = loops else { return };
+    let own = |j: usize, on: usize| {
+        let site = usize::from(sites[on]);
+        problem.site_cost(j, site) + i64::from(loops[j]) * problem.data.unit_cost(site, site)
+    };
+    for (k, cell) in line[..sites.len()].iter_mut().enumerate() {
+        *cell = cell.plus(L::wrap(own(r, k) + own(k, r) - own(r, r) - own(k, k)));
+    }
+}

@@ -1,0 +1,85 @@
+//! The tuned method. It keeps the paper's frame: a population, selection by cost, crossover, and a neighbourhood
+//! search in place of mutation.
+
+use super::population::{self, Population};
+use super::run::{Run, WHOLE};
+use crate::random::Random;
+use crate::storage::{Arena, Need};
+use crate::walk::Score;
+use crate::{Problem, Shape, tune};
+
+/// How to spend the budget.
+pub(super) struct Plan {
+    pub members: usize,
+    /// For each child, out of [`WHOLE`].
+    pub effort: u64,
+}
+
+/// A neighbourhood search, with the operators that suit its placements. It starts out at work on a first child.
+pub(super) trait Improver {
+    fn plan(&self, run: &Run<'_>) -> Plan;
+    /// Turns the last child into a fresh start.
+    fn randomize(&mut self, child: &mut [u16], random: &mut Random);
+    fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random);
+    fn begin(&mut self, child: &mut [u16], parents: Option<(&[u16], &[u16])>, effort: u64, run: &mut Run<'_>);
+    /// Works on the child for at most the rest of this step. Returns its score when it is finished.
+    fn advance(&mut self, child: &mut [u16], run: &mut Run<'_>) -> Option<Score>;
+}
+
+pub(super) struct Devns<'a> {
+    population: Population<'a>,
+    child: &'a mut [u16],
+}
+
+impl<'a> Devns<'a> {
+    pub const fn need(shape: Shape) -> Need {
+        Population::need(shape).of::<u16>(shape.fragments)
+    }
+
+    pub fn new(problem: Problem<'a>, arena: &mut Arena<'a>) -> Self {
+        let m = problem.fragments();
+        Self { population: Population::new(m, arena), child: arena.take(m) }
+    }
+
+    pub fn step(&mut self, improver: &mut dyn Improver, run: &mut Run<'_>) {
+        let Some(score) = improver.advance(self.child, run) else { return };
+        let Plan { members, effort } = improver.plan(run);
+        let members = members.clamp(2, population::LARGEST);
+        let left = WHOLE - run.progress();
+        let is_growing = self.population.len() + 1 < members;
+        self.admit(score, members, left);
+
+        // The last child takes what is left, so that it is not cut short.
+        let effort = if 2 * left < 3 * effort { left } else { effort };
+        if is_growing || self.population.len() < 2 {
+            improver.randomize(self.child, &mut run.random);
+            improver.begin(self.child, None, effort, run);
+        } else {
+            let first = if effort == left {
+                self.population.best()
+            } else {
+                self.population.tournament(None, &mut run.random)
+            };
+            let second = self.population.tournament(Some(first), &mut run.random);
+            let parents = (self.population.placement(first), self.population.placement(second));
+            improver.cross(self.child, parents.0, parents.1, &mut run.random);
+            improver.begin(self.child, Some(parents), effort, run);
+        }
+    }
+
+    /// The child competes with the member that it resembles, or failing one, with the worst. What counts as
+    /// resembling narrows as the budget runs out, so the population stays varied early and converges late.
+    fn admit(&mut self, score: Score, members: usize, left: u64) {
+        if self.population.len() < members {
+            return self.population.set(self.population.len(), self.child, score);
+        }
+        let radius = (self.child.len() as u64 * left * tune(9, 40) as u64 / 100 / WHOLE) as usize;
+        let rival = match self.population.nearest(self.child) {
+            Some((member, distance)) if distance <= radius => member,
+            _ => self.population.worst(),
+        };
+        if score <= self.population.scores()[rival] {
+            self.population.set(rival, self.child, score);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! From a named problem to a placement, a bound and a plan.

@@ -1,0 +1,1 @@
+//! Generated problems, benchmark runs and their statistics.
