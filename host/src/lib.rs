@@ -1,7 +1,47 @@
-//! Decides which site each fragment of a distributed database should live on.
+//! Decides which site each fragment of a distributed database should live on, so that the data sent between
+//! sites costs least and no site is overfull.
+//!
+//! This crate is the `devns` command, and a small library for doing what `devns solve` does. To build a problem
+//! in code, price moves yourself or run without a heap, use `devns-core`.
+//!
+//! ```
+//! use devns::{Options, Problem, Status};
+//!
+//! let problem = Problem::parse(
+//!     r#"{"sites": [{"name": "paris", "capacity": 10}, {"name": "ohio", "capacity": 10}],
+//!         "fragments": [{"name": "orders", "size": 6}, {"name": "users", "size": 6}],
+//!         "unit_cost": [[0, 0.02], [0.03, 0]],
+//!         "traffic": [{"from": "users", "to": "orders", "amount": 5}]}"#,
+//! )?;
+//! let solution = problem.solve(&Options::default().threads(1))?;
+//! assert_eq!(solution.status(), Status::Optimal);
+//! assert_eq!(solution.cost().as_deref(), Some("0.1"));
+//! assert!(solution.placement().eq([("orders", "ohio"), ("users", "paris")]));
+//! # Ok::<(), devns::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
 mod cli;
+mod decimal;
 mod device;
+mod digest;
+mod error;
+mod evaluate;
+mod explain;
+#[cfg(fuzzing)]
+pub mod fuzz;
+mod limits;
+mod problem;
+mod random;
+mod read;
 mod rivals;
 mod solve;
 mod study;
+mod write;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use error::Error;
+pub use problem::Problem;
+pub use solve::{Options, Solution, Status};

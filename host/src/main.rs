@@ -1,1 +1,5 @@
-fn main() {}
+//! The `devns` command.
+
+fn main() -> std::process::ExitCode {
+    devns::main()
+}

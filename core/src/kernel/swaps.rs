@@ -103,6 +103,30 @@ pub(crate) struct Swap {
     pub delta: i64,
 }
 
+/// The best admissible swap so far in a scan.
+struct Choice<'a, F> {
+    best: Option<Swap>,
+    least: i64,
+    admits: &'a F,
+}
+
+impl<F: Fn(Swap) -> bool> Choice<'_, F> {
+    /// Kept out of line, so that the scan's loop keeps its values in registers.
+    #[cold]
+    #[inline(never)]
+    fn consider<L: Lane>(&mut self, row: &[L; LANES], mut hits: u32, high: usize, column: usize) -> L {
+        while hits != 0 {
+            let lane = hits.trailing_zeros() as usize % LANES;
+            let swap = Swap { high, low: column + lane, delta: row[lane].into() };
+            if swap.delta < self.least && (self.admits)(swap) {
+                (self.best, self.least) = (Some(swap), swap.delta);
+            }
+            hits &= hits - 1;
+        }
+        L::saturate(self.least)
+    }
+}
+
 /// Adds `(a[i] - a[j]) × (b[j] - b[i])` to the delta of every pair, and in the same pass finds the first pair
 /// of least delta that `admits` accepts. Only lanes that beat the running minimum are put to `admits`.
 #[inline(always)]
@@ -113,39 +137,31 @@ pub(crate) fn update_and_scan<L: Lane, I: Isa<L>>(
     (a, b): (&[i32], &[i32]),
     admits: impl Fn(Swap) -> bool,
 ) -> Option<Swap> {
-    let (mut best, mut least) = (None, L::saturate(i64::MAX));
-    let mut limit = isa.splat(least);
-    for column in (0..n).step_by(LANES) {
-        let terms = |all: &[i32]| -> [i32; LANES] { core::array::from_fn(|lane| all[column + lane]) };
-        let (a_low, b_low) = (terms(a), terms(b));
-        let rows = table[strip_start(n, column)..].chunks_exact_mut(LANES);
+    let mut choice = Choice { best: None, least: i64::MAX, admits: &admits };
+    let mut limit = isa.splat(L::saturate(choice.least));
+    let lows = a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0);
+    for (column, (&a_low, &b_low)) in (0..n).step_by(LANES).zip(lows) {
+        let (a_high, b_high) = (&a[column..n], &b[column..n]);
+        let rows = &mut table[strip_start(n, column)..].as_chunks_mut::<LANES>().0[..a_high.len()];
         // The lanes left of the diagonal; the others hold no pair.
         let mut pairs = 0u32;
-        for (offset, (row, (&a_high, &b_high))) in
-            rows.zip(a[column..n].iter().zip(&b[column..n])).enumerate()
-        {
-            let mut hits = 0;
+        for (offset, row) in rows.iter_mut().enumerate() {
+            let (a_high, b_high, mut hits) = (isa.term(a_high[offset]), isa.term(b_high[offset]), 0);
             for part in 0..LANES / I::LEN {
                 let lanes = part * I::LEN..(part + 1) * I::LEN;
                 let change = isa.product(
-                    isa.difference(isa.term(a_high), isa.terms(&a_low[lanes.clone()])),
-                    isa.difference(isa.terms(&b_low[lanes.clone()]), isa.term(b_high)),
+                    isa.difference(a_high, isa.terms(&a_low[lanes.clone()])),
+                    isa.difference(isa.terms(&b_low[lanes.clone()]), b_high),
                 );
                 let deltas = isa.add(isa.load(&row[lanes.clone()]), change);
                 hits |= isa.less(deltas, limit) << lanes.start;
                 isa.store(deltas, &mut row[lanes]);
             }
-            hits &= pairs;
-            pairs = pairs << 1 | 1;
-            while hits != 0 {
-                let lane = hits.trailing_zeros() as usize % LANES;
-                let swap = Swap { high: column + offset, low: column + lane, delta: row[lane].into() };
-                if row[lane] < least && admits(swap) {
-                    (best, least, limit) = (Some(swap), row[lane], isa.splat(row[lane]));
-                }
-                hits &= hits - 1;
+            if hits & pairs != 0 {
+                limit = isa.splat(choice.consider(row, hits & pairs, column + offset, column));
             }
+            pairs = pairs << 1 | 1;
         }
     }
-    best
+    choice.best
 }

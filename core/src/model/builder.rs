@@ -221,6 +221,18 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// Adds a fragment to the last apart group, for a group that comes in parts.
+    #[cfg(feature = "wire")]
+    pub(crate) fn extend_apart(&mut self, fragment: usize) -> Result<(), Error> {
+        let Member { start, by_zone, .. } = *self.members().last().ok_or(Error::Index)?;
+        self.apart(&[fragment], Apart::Site)?;
+        let end = self.member_count as u32;
+        for member in &mut self.members[start as usize..self.member_count] {
+            *member = Member { start, end, by_zone, ..*member };
+        }
+        Ok(())
+    }
+
     /// Keeps these fragments on one site.
     pub fn together(&mut self, fragments: &[usize]) -> Result<(), Error> {
         fragments.iter().try_for_each(|&fragment| self.fragment(fragment).map(drop))?;

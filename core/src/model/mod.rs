@@ -19,6 +19,7 @@ pub(crate) const BARRED: i64 = 1 << 62;
 
 /// Whether a site takes fragments.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "wire", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum SiteState {
     /// It takes any fragment.
@@ -32,6 +33,7 @@ pub enum SiteState {
 
 /// What fragments that are apart may not share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "wire", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Apart {
     /// No two on one site.

@@ -67,14 +67,14 @@ impl<'a> Annealer<'a> {
         let share = if self.level == 0 {
             left
         } else {
-            left * tune(20, 100) as u64 / (tune(20, 100) as u64 + 100 * self.level as u64)
+            left * tune(20, 200) as u64 / (tune(20, 200) as u64 + 100 * self.level as u64)
         };
         let (hot, cold) = if !self.is_multilevel {
-            (if self.is_fresh { tune(21, 10) } else { tune(22, 25) }, tune(23, 70))
+            (if self.is_fresh { tune(21, 17) } else { tune(22, 32) }, tune(23, 60))
         } else if self.level == self.hierarchy.depth {
-            (if self.is_fresh { tune(24, 10) } else { tune(25, 30) }, tune(26, 70))
+            (if self.is_fresh { tune(24, 23) } else { tune(25, 42) }, tune(26, 88))
         } else {
-            (tune(27, 30), if self.level == 0 { tune(28, 90) } else { tune(26, 70) })
+            (tune(27, 41), if self.level == 0 { tune(28, 85) } else { tune(26, 88) })
         };
         Cooling::new(&mut self.walk, (now, now + share), (hot as u32 * 256 / 10, cold as u32 * 256 / 10))
     }
@@ -91,9 +91,12 @@ impl<'a> Annealer<'a> {
 impl Improver for Annealer<'_> {
     fn plan(&self, run: &Run<'_>) -> Plan {
         let ratio = (run.budget.saturating_mul(run.quantum) / self.bulk).max(1);
-        let children = (ratio.isqrt() * tune(29, 30) as u64 / 100).max(1);
+        let children = (ratio.isqrt() * if self.is_multilevel { tune(40, 52) } else { tune(29, 15) } as u64
+            / 100)
+            .max(1);
         Plan {
-            members: (children.isqrt() * tune(30, 100) as u64 / 100) as usize,
+            members: (children.isqrt() * if self.is_multilevel { tune(41, 55) } else { tune(30, 120) } as u64
+                / 100) as usize,
             effort: run.part(run.budget / children),
         }
     }
@@ -143,7 +146,20 @@ impl Improver for Annealer<'_> {
                 Task::Load => self.walk.load_next(),
                 Task::Anneal(cooling) => {
                     if cooling.advance(&mut self.walk, run) {
-                    } else if self.level > 0 {
+                    } else if {
+                        if tune(63, 0) == 1 {
+                            extern crate std;
+                            std::eprint!(
+                                "[L{} u{} b{} c{} m{}] ",
+                                self.level,
+                                self.walk.units(),
+                                self.walk.score().broken,
+                                self.walk.score().cost / 20000,
+                                self.walk.score().moved
+                            );
+                        }
+                        self.level > 0
+                    } {
                         self.walk.write_placement(child);
                         self.enter(self.level - 1, child);
                     } else {
@@ -153,6 +169,10 @@ impl Improver for Annealer<'_> {
                 Task::Settle(settle) => {
                     if !settle.advance(&mut self.walk) {
                         run.record(&self.walk);
+                        if tune(63, 0) == 1 {
+                            extern crate std;
+                            std::eprintln!("  settled {:?} best {}", self.walk.score(), run.score.cost);
+                        }
                         self.walk.write_placement(child);
                         return Some(self.walk.score());
                     }

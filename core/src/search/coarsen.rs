@@ -92,12 +92,12 @@ impl<'a> Hierarchy<'a> {
             }
             let (mut best, mut most) = (None, 0);
             let volume: i64 = graph.links(u).iter().map(|link| i64::from(link.sent + link.received)).sum();
-            let threshold = (0..0).len() as i64 + volume * tune(17, 10) / 100;
+            let threshold = (0..0).len() as i64 + volume * tune(17, 16) / 100;
             for link in graph.links(u) {
                 let head = self.groups[link.other as usize].head as usize;
                 let (other, traffic) = (self.groups[head], i64::from(link.sent + link.received));
-                let rating = (traffic << 8) * (256 + random.below(tune(18, 64) as usize) as i64)
-                    / i64::from(other.units + tune(19, 1) as u32);
+                let rating = (traffic << 8) * (256 + random.below(tune(18, 32) as usize) as i64)
+                    / i64::from(other.units + tune(19, 2) as u32);
                 if rating > most
                     && traffic >= threshold
                     && own.size + other.size <= largest
@@ -117,7 +117,7 @@ impl<'a> Hierarchy<'a> {
                 left -= 1;
             }
         }
-        if 8 * left > 7 * units {
+        if 1000 * (units - left) < tune(43, 125) as usize * units {
             return false;
         }
         for (label, &u) in self.labels[self.depth * m..][..m].iter_mut().zip(&*graph.unit_of) {

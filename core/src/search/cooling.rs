@@ -1,16 +1,28 @@
-//! One anneal of a walk. Sites may be overfilled on the way, each at a price that rises while it is overfull.
+//! One anneal of a walk.
+//!
+//! The schedule is of how often an uphill change is taken, and the temperature is steered to follow it. No fixed
+//! range of temperatures suits both loose and tight problems, but one range of rates does.
 
 use super::run::Run;
 use crate::random::decay;
 use crate::tune;
 use crate::walk::Walk;
 
+/// One uphill change for each visit.
+const ALWAYS: i64 = 1 << 20;
+/// The temperature is corrected after about this many uphill changes.
+const WINDOW: i64 = 16;
+
 pub(super) struct Cooling {
     /// The progress of the run at which it began and at which it ends.
     span: (u64, u64),
-    /// The temperature at both ends, in 256ths of an octave below `spread`.
+    /// The rate of uphill changes at both ends, in 256ths of an octave below `ALWAYS`.
     octaves: (u32, u32),
-    spread: i64,
+    temperature: i64,
+    /// Uphill changes in this window, times `ALWAYS`: as scheduled, and as taken.
+    due: i64,
+    taken: i64,
+    windows: i64,
     next: usize,
     /// Visits until the prices adapt.
     countdown: usize,
@@ -19,8 +31,8 @@ pub(super) struct Cooling {
 impl Cooling {
     pub fn new(walk: &mut Walk<'_>, span: (u64, u64), octaves: (u32, u32)) -> Self {
         let spread = walk.spread();
-        walk.set_prices(spread * tune(10, 100) / 100);
-        Self { span, octaves, spread, next: 0, countdown: 1 }
+        walk.set_prices(spread * tune(10, 90) / 100);
+        Self { span, octaves, temperature: spread >> 5, due: 0, taken: 0, windows: 0, next: 0, countdown: 1 }
     }
 
     /// Anneals for the rest of this step, and says whether there is more to do.
@@ -30,22 +42,36 @@ impl Cooling {
             return false;
         }
         let done = (now.saturating_sub(start) * 1024 / (end - start)) as u32;
-        let temperature = decay(self.spread, hot + (cold - hot) * done / 1024);
-        let period = walk.units().min(tune(11, 4) as usize * walk.graph.problem.sites()).max(8);
-        let (up, down) = (tune(12, 16), tune(13, 16) + (tune(14, 2) - tune(13, 16)) * i64::from(done) / 1024);
+        let rate = decay(ALWAYS, hot + cold.saturating_sub(hot) * done / 1024);
+        let period = walk.units().min(tune(11, 2) as usize * walk.graph.problem.sites()).max(8);
         while !run.step_is_done(walk) {
-            let bound = run.random.exponential(temperature);
-            if let Some(change) = walk.some_change(self.next, bound, &mut run.random) {
+            let bound = run.random.exponential(self.temperature);
+            if let Some((change, priced)) = walk.some_change(self.next, bound, &mut run.random) {
                 walk.apply(change);
                 run.glance(walk);
+                self.taken += if priced > 0 { ALWAYS } else { 0 };
+            }
+            self.due += rate;
+            if self.due + self.taken >= 2 * WINDOW * ALWAYS {
+                self.correct_temperature();
             }
             self.next = if self.next + 1 < walk.units() { self.next + 1 } else { 0 };
             self.countdown -= 1;
             if self.countdown == 0 {
-                walk.adapt_prices(up, down);
+                walk.steer_prices(done.into());
                 self.countdown = period;
             }
         }
         true
+    }
+
+    /// Corrects boldly at first, when the temperature is only a guess.
+    fn correct_temperature(&mut self) {
+        self.windows += 1;
+        let error = (self.due - self.taken) / (2 * WINDOW * ALWAYS / 256);
+        let correction =
+            (self.temperature >> 8) * error / (1 + self.windows / 2).clamp(2, tune(38, 8).max(2));
+        self.temperature = (self.temperature + correction).clamp(1 << 8, 1 << 52);
+        (self.due, self.taken) = (0, 0);
     }
 }

@@ -73,7 +73,7 @@ impl<'a> Devns<'a> {
         if self.population.len() < members {
             return self.population.set(self.population.len(), self.child, score);
         }
-        let radius = (self.child.len() as u64 * left * tune(9, 40) as u64 / 100 / WHOLE) as usize;
+        let radius = (self.child.len() as u64 * left * tune(9, 50) as u64 / 100 / WHOLE) as usize;
         let rival = match self.population.nearest(self.child) {
             Some((member, distance)) if distance <= radius => member,
             _ => self.population.worst(),

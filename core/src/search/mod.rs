@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
         Self::set_up(problem, settings, Some(start), storage)
     }
 
-    fn set_up(
+    pub(crate) fn set_up(
         problem: Problem<'a>,
         settings: Settings,
         start: Option<&[u16]>,

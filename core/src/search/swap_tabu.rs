@@ -96,9 +96,9 @@ impl Improver for SwapTabu<'_> {
     fn plan(&self, run: &Run<'_>) -> Plan {
         let n = self.taken.len() as u64;
         let ratio = (run.budget / n).max(1);
-        let steps = n * (ratio.isqrt() * tune(3, 25) as u64 / 100).max(1);
+        let steps = n * (ratio.isqrt() * tune(3, 7) as u64 / 100).max(1);
         let children = run.budget / steps;
-        Plan { members: (children.isqrt() * tune(4, 100) as u64 / 100) as usize, effort: run.part(steps) }
+        Plan { members: (children.isqrt() * tune(4, 120) as u64 / 100) as usize, effort: run.part(steps) }
     }
 
     fn randomize(&mut self, child: &mut [u16], random: &mut Random) {
@@ -110,7 +110,7 @@ impl Improver for SwapTabu<'_> {
         let n = child.len();
         let differing = |parent: &[u16]| child.iter().zip(parent).filter(|(a, b)| a != b).count();
         let nearest = differing(first).min(differing(second));
-        for _ in 0..(n * tune(5, 20) as usize / 100).saturating_sub(nearest) / 2 {
+        for _ in 0..(n * tune(5, 17) as usize / 100).saturating_sub(nearest) / 2 {
             child.swap(random.below(n), random.below(n));
         }
     }
@@ -119,7 +119,7 @@ impl Improver for SwapTabu<'_> {
         let n = self.taken.len();
         self.steps_left =
             ((u128::from(effort) * u128::from(run.budget) / u128::from(WHOLE)) as u64).max(n as u64);
-        self.longest_tenure = n * tune(6, 100) as usize / 100 + tune(7, 10) as usize;
+        self.longest_tenure = n * tune(6, 140) as usize / 100 + tune(7, 7) as usize;
         (self.arrived, self.child_cost) = (0, i64::MAX);
     }
 

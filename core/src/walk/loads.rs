@@ -17,6 +17,7 @@ pub(crate) struct Loads<'a> {
     /// Resource × site, for one weight of overload.
     pub prices: &'a mut [i64],
     shifts: &'a mut [u32],
+    entries: &'a mut [i64],
     /// Padded copies of resource 0's room and prices that fit the kernel's terms.
     free: &'a mut [i32],
     tolls: &'a mut [i32],
@@ -34,6 +35,7 @@ impl<'a> Loads<'a> {
             .of::<i64>(cells)
             .of::<i64>(cells)
             .of::<u32>(shape.resources)
+            .of::<i64>(2 * shape.resources)
             .of::<i32>(stride)
             .of::<i32>(stride)
     }
@@ -45,6 +47,7 @@ impl<'a> Loads<'a> {
             room: arena.take(cells),
             prices: arena.filled(cells, 1),
             shifts: arena.take(shape.resources),
+            entries: arena.take(2 * shape.resources),
             free: arena.filled(stride, 0),
             tolls: arena.filled(stride, 0),
             toll_limit: 0,
@@ -59,6 +62,11 @@ impl<'a> Loads<'a> {
         for resource in 0..resources {
             let largest = (0..graph.units).map(|u| graph.size(resource, u)).fold(1, i64::max);
             self.shifts[resource] = (largest.ilog2() + 1).saturating_sub(WEIGHT_BITS);
+            let total = (0..graph.units).map(|u| graph.size(resource, u)).sum::<i64>();
+            self.entries[2 * resource + 1] =
+                self.weight(resource, total / graph.units.max(1) as i64) * crate::tune(34, 100) / 100;
+            self.entries[2 * resource] =
+                self.weight(resource, total / graph.units.max(1) as i64) * crate::tune(31, 90) / 100;
             heaviest = heaviest.max(self.weight(resource, largest));
             for s in 0..self.sites {
                 self.room[resource * self.sites + s] =
@@ -66,7 +74,7 @@ impl<'a> Loads<'a> {
             }
         }
         self.toll_limit = if graph.wide { i32::MAX.into() } else { (2 * NARROW_LIMIT - 1) / heaviest };
-        self.price_limit = (1 << 59) / (heaviest * resources as i64);
+        self.price_limit = (1 << 55) / (heaviest * resources as i64);
         self.overfull = 0;
         self.prices.fill(1);
         (0..self.sites).for_each(|s| self.refresh(s));
@@ -124,7 +132,12 @@ impl<'a> Loads<'a> {
     pub fn surcharge(&self, resource: usize, site: usize, size: i64) -> i64 {
         let (at, shift) = (resource * self.sites + site, self.shifts[resource]);
         let room = self.room[at];
-        self.prices[at] * ((room.min(0) >> shift) - ((room - size).min(0) >> shift))
+        let overload = |room: i64| {
+            let (entry, slack) = (self.entries[2 * resource], self.entries[2 * resource + 1]);
+            let over = -(room >> shift);
+            if room < 0 { entry + over + ((over - slack).max(0) << 3) } else { 0 }
+        };
+        self.prices[at] * (overload(room - size) - overload(room))
     }
 
     /// The surcharge of both sites when `size` goes from `a` to `b`.

@@ -117,7 +117,12 @@ impl Walk<'_> {
     /// The sites are sifted by reduced cost: the unit pays the toll for the room that it lacks there, and is
     /// credited for the room that it frees, which a partner may use.
     #[inline]
-    pub(crate) fn some_change(&mut self, unit: usize, bound: i64, random: &mut Random) -> Option<Change> {
+    pub(crate) fn some_change(
+        &mut self,
+        unit: usize,
+        bound: i64,
+        random: &mut Random,
+    ) -> Option<(Change, i64)> {
         let (from, size) = (self.site(unit), self.graph.size(0, unit));
         let (weight, here) = (self.loads.weight(0, size), self.gains.cost(unit, from));
         let mut credit = (self.loads.toll(from) * weight).max(-self.loads.surcharge(0, from, -size));
@@ -131,7 +136,12 @@ impl Walk<'_> {
             self.gains.sites_below(unit, self.loads.crowding(weight), here + credit + bound, self.found);
         self.work += self.gains.row_work + 12;
         let mut at = random.below(count);
-        for _ in 0..count.min(crate::tune(1, 8) as usize) {
+        for _ in 0..count.min(if self.ruled || self.units() > DENSE {
+            crate::tune(42, 8)
+        } else {
+            crate::tune(1, 24)
+        } as usize)
+        {
             at = if at + 1 < count { at + 1 } else { 0 };
             let to = usize::from(self.found[at]);
             if to == from {
@@ -139,11 +149,11 @@ impl Walk<'_> {
             }
             let there = self.gains.cost(unit, to) - here;
             let change = Change { unit, to, partner: None };
-            if self.passes(change, there + self.loads.penalty(0, from, to, size), bound) {
-                return Some(change);
+            if let Some(priced) = self.passes(change, there + self.loads.penalty(0, from, to, size), bound) {
+                return Some((change, priced));
             }
             let (partners, pair_term) =
-                (self.residents.count(to).min(crate::tune(2, 8) as usize), self.gains.pair_term(from, to));
+                (self.residents.count(to).min(crate::tune(2, 6) as usize), self.gains.pair_term(from, to));
             self.work += 6 * (partners as u64 + 1);
             for _ in 0..partners {
                 let partner = self.residents.take_turn(to);
@@ -153,9 +163,10 @@ impl Walk<'_> {
                 let change = Change { unit, to, partner: Some(partner) };
                 // The pair term is the dearest to look up, and seldom negative.
                 if (priced < bound || pair_term < 0 || self.ruled)
-                    && self.passes(change, priced + self.graph.between(unit, partner) * pair_term, bound)
+                    && let Some(priced) =
+                        self.passes(change, priced + self.graph.between(unit, partner) * pair_term, bound)
                 {
-                    return Some(change);
+                    return Some((change, priced));
                 }
             }
         }
@@ -163,11 +174,11 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
-    fn passes(&mut self, change: Change, priced: i64, bound: i64) -> bool {
+    fn passes(&mut self, change: Change, priced: i64, bound: i64) -> Option<i64> {
         if !self.ruled {
-            return priced < bound;
+            return (priced < bound).then_some(priced);
         }
         self.work += 12;
-        self.with_rules(change, priced, bound).is_some()
+        self.with_rules(change, priced, bound)
     }
 }

@@ -15,6 +15,7 @@ pub(super) struct RulePrices {
     pub cost_shift: u32,
     /// What the prices were set from.
     level: i64,
+    first_mean: i64,
 }
 
 impl Walk<'_> {
@@ -40,7 +41,13 @@ impl Walk<'_> {
         }
         self.loads.reprice(|_, price, _| price);
         let level = level.clamp(1, RULE_PRICE_LIMIT);
-        self.prices = RulePrices { fault: level, budget: level, cost_shift: 0, level };
+        self.prices = RulePrices {
+            fault: level,
+            budget: level,
+            cost_shift: 0,
+            level,
+            first_mean: self.loads.prices[0],
+        };
     }
 
     /// Raises the price of what is broken by `up` 1024ths, and lowers the others by `down` 1024ths.
@@ -62,15 +69,47 @@ impl Walk<'_> {
         self.work += 2 * self.loads.prices.len() as u64;
     }
 
+    pub(crate) fn steer_prices(&mut self, done: i64) {
+        use crate::tune;
+        let n = self.graph.problem.sites();
+        let mut means = [0; 64];
+        for (mean, prices) in means.iter_mut().zip(self.loads.prices.chunks_exact(n)) {
+            *mean = prices.iter().map(|p| p >> 4).sum::<i64>() / n as i64 * 16;
+        }
+        let part = |price: i64, rate: i64| (price >> 12) * rate + (((price & 4095) * rate) >> 12);
+        let allowed = n as i64 * (tune(32, 6) * (1024 - done) + tune(35, 2) * done) / 102400;
+        let global = if i64::from(self.loads.overfull) > allowed { tune(12, 30) } else { -tune(13, 80) };
+        let global =
+            if means[0] > self.prices.first_mean / 100 * tune(39, 300) { -tune(13, 80) } else { global };
+        let floor = self.prices.level >> 14;
+        self.loads.reprice(|r, price, overfull| {
+            (price
+                + part(price, global + if overfull { tune(14, 400) } else { 0 })
+                + part(means[r] - price, tune(33, 32))
+                + 1)
+            .max(floor)
+        });
+        let adapt = |price: i64, broken: bool, floor: i64| {
+            (price
+                + part(price, if broken { tune(36, 27) } else { -tune(37, 75) * (1100 - done) / 1024 })
+                + 1)
+            .clamp(floor, RULE_PRICE_LIMIT)
+        };
+        self.prices.fault = adapt(self.prices.fault, self.faults > 0, self.prices.level);
+        self.prices.budget = adapt(self.prices.budget, self.over_budget(self.moved) > 0, floor);
+        self.work += 2 * self.loads.prices.len() as u64;
+    }
+
     /// Raises the price of what is broken by a quarter. At the limit everything else gets cheaper instead, the
     /// cost included, so that any overload comes to outweigh any saving.
     pub(super) fn press_prices(&mut self) {
         self.adapt_prices(256, 0);
-        let RulePrices { fault, budget, cost_shift, level } = self.prices;
+        let RulePrices { fault, budget, cost_shift, level, first_mean } = self.prices;
         if self.loads.prices.contains(&self.loads.price_limit) || fault.max(budget) == RULE_PRICE_LIMIT {
             self.loads.reprice(|_, price, _| price / 2);
             let cost_shift = (cost_shift + 1).min(62);
-            self.prices = RulePrices { fault: fault / 2 + 1, budget: budget / 2 + 1, cost_shift, level };
+            self.prices =
+                RulePrices { fault: fault / 2 + 1, budget: budget / 2 + 1, cost_shift, level, first_mean };
         }
     }
 }

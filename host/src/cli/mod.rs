@@ -1,1 +1,148 @@
 //! The command line.
+
+mod check;
+mod explain;
+mod solve;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use clap::{CommandFactory, Parser};
+
+use crate::decimal::{Decimal, approximate};
+use crate::error::{Error, Result};
+use crate::problem::Placement;
+use crate::read::{Notation, Source};
+use crate::write::terminal::{print, tell, warn};
+use crate::{Problem, study};
+
+const BAD_INPUT: u8 = 2;
+const NOT_FEASIBLE: u8 = 3;
+pub(crate) const INTERRUPTED: u8 = 130;
+
+/// Decides which site each fragment of a distributed database should live on
+#[derive(Parser)]
+#[command(
+    name = "devns",
+    version,
+    after_help = "Exit status: 0 done, 2 bad input or usage, 3 no feasible placement."
+)]
+enum Command {
+    /// Find the cheapest placement, and a safe way to get there
+    Solve(solve::Args),
+    /// Price a placement, and list the rules that it breaks
+    Check(check::Args),
+    /// Show what one fragment would cost on each site, and what bars it
+    Explain(explain::Args),
+    /// Print a random problem as JSON
+    #[command(subcommand)]
+    Generate(study::generate::Args),
+    /// Run algorithms × instances × seeds, and write a report
+    Bench(study::bench::Args),
+    /// Friedman aligned ranks of a table of problems × methods
+    Rank(study::rank::Args),
+    /// Print the JSON Schema of problem files
+    Schema,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `devns` command with the process's arguments.
+pub fn main() -> ExitCode {
+    let done = |()| ExitCode::SUCCESS;
+    let outcome = match Command::parse() {
+        Command::Solve(args) => args.run(),
+        Command::Check(args) => args.run(),
+        Command::Explain(args) => args.run().map(done),
+        Command::Generate(args) => args.json().and_then(|json| print(&json)).map(done),
+        Command::Bench(args) => args.run(),
+        Command::Rank(args) => args.run().map(done),
+        Command::Schema => print(include_str!("problem.schema.json")).map(done),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "devns", &mut script);
+            print(&String::from_utf8_lossy(&script)).map(done)
+        }
+    };
+    outcome.unwrap_or_else(|error| {
+        tell(&format!("error: {error}"));
+        BAD_INPUT.into()
+    })
+}
+
+fn exit_code(is_feasible: bool) -> ExitCode {
+    if is_feasible { ExitCode::SUCCESS } else { NOT_FEASIBLE.into() }
+}
+
+/// Sets the flag at the first Ctrl-C, and ends the process at the second.
+pub(crate) fn stop_on_interrupt() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let own = Arc::clone(&flag);
+    // Without a handler, Ctrl-C just ends the process.
+    _ = ctrlc::set_handler(move || {
+        if own.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+    });
+    flag
+}
+
+fn number(text: &str) -> Result<Decimal> {
+    Notation::default().number(text)
+}
+
+fn amount(text: &str) -> Result<Decimal> {
+    Notation::default().amount(text)
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration> {
+    amount(text).map(|seconds| Duration::from_secs_f64(approximate(&seconds).min(1e9)))
+}
+
+#[derive(clap::Args)]
+struct ProblemArgs {
+    /// A JSON, QAPLIB or GQAP file, a folder of CSV files, or - for standard input
+    problem: PathBuf,
+    /// Override the file's move_price: a move sends this times the fragment's size
+    #[arg(long, value_name = "X", value_parser = amount)]
+    move_price: Option<Decimal>,
+    /// Override the file's max_moves: how many fragments may end away from their current site
+    #[arg(long, value_name = "N")]
+    max_moves: Option<usize>,
+}
+
+impl ProblemArgs {
+    fn read(&self) -> Result<Problem> {
+        let mut problem = Problem::read(&self.problem)?;
+        problem.move_price = self.move_price.clone().unwrap_or(problem.move_price);
+        problem.max_moves = self.max_moves.or(problem.max_moves);
+        warn(&problem.warnings);
+        Ok(problem)
+    }
+}
+
+#[derive(clap::Args)]
+struct PlacedArgs {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// A result of solve, a CSV with the columns fragment and site, or a QAPLIB solution
+    placement: PathBuf,
+}
+
+impl PlacedArgs {
+    fn read(&self) -> Result<(Problem, Placement)> {
+        if self.placement.as_os_str() == "-" && self.problem.problem.as_os_str() == "-" {
+            return Err(Error::new(
+                "standard input cannot hold both the problem and the placement",
+                "put one in a file",
+            ));
+        }
+        let problem = self.problem.read()?;
+        let (placement, warnings) = crate::read::placement::read(&problem, Source::open(&self.placement)?)?;
+        warn(&warnings);
+        Ok((problem, placement))
+    }
+}

@@ -1,0 +1,153 @@
+//! `devns solve`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use devns_core::Kernel;
+
+use super::{ProblemArgs, exit_code, number, seconds, stop_on_interrupt};
+use crate::decimal::Decimal;
+use crate::error::{Error, Result};
+use crate::read::folder::FILES;
+use crate::solve::options::{Algorithm, KERNELS};
+use crate::write::terminal::{print, progress_bar, warn};
+use crate::write::{Output, chart, report::report, summary::summary};
+use crate::{Options, Solution};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// The search method
+    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
+    algorithm: Algorithm,
+    /// Stop by the clock; it covers all work after the file is read
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Stop after this many steps on each thread [default: as suits the problem's size]
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// Stop on reaching this cost
+    #[arg(long, value_name = "COST", value_parser = number, allow_negative_numbers = true)]
+    target: Option<Decimal>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many threads search [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The instruction set; all give the same placement
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = kernel())]
+    kernel: Kernel,
+    /// Solve on a controller attached to this serial port
+    #[arg(long, value_name = "PORT")]
+    device: Option<String>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the result as JSON, or the placement as a spreadsheet if the name ends in .csv
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write the plan as a spreadsheet, or as JSON if the name ends in .json
+    #[arg(long, value_name = "FILE")]
+    moves: Option<PathBuf>,
+    /// Write a page with costs, fills, traffic and the plan
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+fn kernel() -> impl TypedValueParser<Value = Kernel> {
+    let named =
+        |name: String| KERNELS.iter().find(|known| known.0 == name).map_or(Kernel::Auto, |known| known.1);
+    PossibleValuesParser::new(KERNELS.map(|known| known.0)).map(named)
+}
+
+impl Args {
+    pub fn run(self) -> Result<ExitCode> {
+        let [output, moves, page] = self.outputs()?;
+        let problem = self.problem.read()?;
+        if moves.is_some() && !problem.has_today {
+            return Err(Error::new(
+                "--moves needs a today to start from",
+                "give the fragments their current sites, or use --output",
+            ));
+        }
+        let Self { algorithm, kernel, time_limit, steps, seed, .. } = self;
+        let (target, device, stop) = (self.target.clone(), self.device.clone(), stop_on_interrupt());
+        let mut options = Options {
+            algorithm,
+            kernel,
+            time_limit,
+            steps,
+            target,
+            seed,
+            device,
+            stop,
+            ..Options::default()
+        };
+        options.threads = self.threads.map_or(options.threads, usize::from);
+
+        let bar = progress_bar(1000);
+        let is_shown = !bar.is_hidden();
+        let solution = crate::solve::solve(&problem, &options, &|done, cost| {
+            let position = (1000.0 * done) as u64;
+            if is_shown && position != bar.position() {
+                bar.set_position(position);
+                bar.set_message(cost.map_or("nothing feasible yet".to_owned(), |cost| {
+                    format!("cost {}", chart::rounded(cost, cost / 1e3))
+                }));
+            }
+        });
+        bar.finish_and_clear();
+        let solution = solution?;
+        warn(&solution.warnings);
+
+        // One output that fails must not cost the user the others.
+        let name = self.problem.problem.file_name().unwrap_or_default().to_string_lossy();
+        let written = [
+            write(output, |file| {
+                if file.has_extension("csv") { solution.placement_csv() } else { Some(solution.to_json()) }
+            }),
+            write(moves, |file| {
+                if file.has_extension("json") { solution.moves_json() } else { solution.moves_csv() }
+            }),
+            write(page, |_| Some(report(&solution, if name == "-" { "the problem" } else { &name }))),
+            print(&if self.json { Solution::to_json } else { summary }(&solution)),
+        ];
+        written.into_iter().collect::<Result<()>>()?;
+        Ok(exit_code(solution.best.is_some()))
+    }
+
+    /// None of them may replace the problem, or another of them.
+    fn outputs(&self) -> Result<[Option<Output>; 3]> {
+        let problem = self.problem.problem.canonicalize().unwrap_or_default();
+        let is_input = |path: &Path| {
+            let is_table =
+                FILES.iter().any(|file| path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(file)));
+            path == problem || (path.parent() == Some(&problem) && is_table)
+        };
+        let mut outputs = [const { None::<Output> }; 3];
+        for (at, name) in [&self.output, &self.moves, &self.report].into_iter().enumerate() {
+            let Some(output) = name.as_deref().map(Output::new).transpose()? else { continue };
+            let is_taken =
+                is_input(&output.path) || outputs.iter().flatten().any(|other| other.path == output.path);
+            if is_taken && !output.is_stream() {
+                let what = "writing it would replace the problem or another output";
+                return Err(Error::new(what, "choose another name").at(output.name.display()));
+            }
+            outputs[at] = Some(output);
+        }
+        Ok(outputs)
+    }
+}
+
+fn write(file: Option<Output>, contents: impl FnOnce(&Output) -> Option<String>) -> Result<()> {
+    let Some(file) = file else { return Ok(()) };
+    let Some(contents) = contents(&file) else {
+        warn(&[format!("there is nothing to write to {}, so it is as it was", file.name.display())]);
+        return Ok(());
+    };
+    file.write(&contents)
+}

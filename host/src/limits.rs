@@ -1,0 +1,39 @@
+//! The largest input that is taken. Each limit is checked before anything is allocated for it.
+
+use crate::error::{Error, Result};
+
+pub(crate) const FILE_BYTES: u64 = 128 << 20;
+pub(crate) const SITES: usize = 2048;
+pub(crate) const FRAGMENTS: usize = 1_000_000;
+/// Fragments times sites: the gain matrix has this many cells.
+pub(crate) const CELLS: usize = 64_000_000;
+/// Rows of one table, or the access that all transactions come to.
+pub(crate) const ROWS: usize = 10_000_000;
+/// Pairs of fragments that must be apart.
+pub(crate) const APART_PAIRS: usize = 20_000_000;
+pub(crate) const RESOURCES: usize = 32;
+pub(crate) const COLUMNS: usize = 10_000;
+/// A number is below 10 to this power.
+pub(crate) const MAGNITUDE: i64 = 30;
+/// The most decimal places of a number. Doubles written out in full have up to 340.
+pub(crate) const DECIMALS: i64 = 350;
+
+pub(crate) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::new(
+            format!("{count} {what} are more than the limit of {limit}"),
+            "split the problem, or merge small fragments that belong together",
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_size(fragments: usize, sites: usize) -> Result<()> {
+    check(sites, SITES, "sites")?;
+    check(fragments, FRAGMENTS, "fragments")?;
+    check(fragments * sites, CELLS, "pairs of a fragment and a site")?;
+    if sites == 0 {
+        return Err(Error::new("there are no sites", "list at least one site, with its name and capacity"));
+    }
+    Ok(())
+}

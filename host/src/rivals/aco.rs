@@ -1,0 +1,51 @@
+//! Taillard's fast ant system: one ant, a pheromone matrix that the best placement reinforces, and local search.
+
+use devns_core::Problem;
+
+use super::{Bench, Member, Method, knob};
+use crate::error::Result;
+
+pub(super) struct Ant {
+    sites: usize,
+    /// Fragment × site.
+    trails: Vec<f64>,
+    /// What the ant's own placement adds. It grows whenever the ant only finds the best again.
+    deposit: f64,
+    best: Option<Member>,
+}
+
+impl Ant {
+    pub fn new(problem: Problem<'_>) -> Self {
+        Self {
+            sites: problem.sites(),
+            trails: vec![1.0; problem.fragments() * problem.sites()],
+            deposit: 1.0,
+            best: None,
+        }
+    }
+}
+
+impl Method for Ant {
+    fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
+        let walk: Vec<u16> =
+            self.trails.chunks_exact(self.sites).map(|trails| bench.random.weighted(trails) as u16).collect();
+        bench.go_to(&walk);
+        bench.descend();
+        let found = bench.member();
+        let best = self.best.get_or_insert_with(|| found.clone());
+        if found.fitness < best.fitness {
+            (*best, self.deposit) = (found.clone(), 1.0);
+            self.trails.iter_mut().for_each(|trail| *trail = 1.0 + (*trail - 1.0) * knob(3, 0.0));
+        } else if found.sites == best.sites {
+            self.deposit += 1.0;
+            self.trails.fill(self.deposit);
+        }
+        for (trails, (&own, &best)) in
+            self.trails.chunks_exact_mut(self.sites).zip(found.sites.iter().zip(&best.sites))
+        {
+            trails[usize::from(own)] += self.deposit;
+            trails[usize::from(best)] += knob(4, 6.0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,48 @@
+//! HG-MTS: a genetic algorithm whose best members seed many short tabu searches.
+
+use devns_core::{Algorithm, Problem, Search, Settings};
+
+use super::genetic::{Crossover, Genetic};
+use super::{Bench, Method, knob};
+use crate::error::Result;
+
+pub(super) struct Hybrid {
+    genetic: Genetic,
+    storage: Vec<u8>,
+    steps: usize,
+}
+
+impl Hybrid {
+    pub fn new(problem: Problem<'_>) -> Self {
+        Self {
+            genetic: Genetic::new(Crossover::Uniform),
+            storage: vec![0; problem.shape().search_bytes()],
+            steps: 0,
+        }
+    }
+}
+
+impl Method for Hybrid {
+    fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
+        self.steps += 1;
+        if !self.steps.is_multiple_of(knob(8, 50.0) as usize) {
+            return self.genetic.step(bench);
+        }
+        let members = &mut self.genetic.members;
+        members.sort_by_key(|member| member.fitness);
+        let start = &members[bench.random.below(members.len().div_ceil(4))].sites;
+        let steps = (knob(9, 2.0) * bench.fragments().min(128) as f64) as u64;
+        let settings = Settings::new()
+            .algorithm(Algorithm::Tabu)
+            .kernel(bench.kernel)
+            .seed(bench.random.bits())
+            .budget(steps);
+        let mut search = Search::resume(bench.problem, settings, start, &mut self.storage)?;
+        search.advance(steps);
+        if let Some((placement, _)) = search.best() {
+            bench.go_to(placement);
+            self.genetic.admit(bench.member());
+        }
+        Ok(())
+    }
+}

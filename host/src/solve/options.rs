@@ -1,0 +1,124 @@
+//! How to solve.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use devns_core::Kernel;
+
+use crate::decimal::Decimal;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub(crate) enum Algorithm {
+    /// The tuned method
+    #[default]
+    Devns,
+    /// DEVNS as the paper describes it
+    DevnsPaper,
+    /// Robust tabu search
+    Tabu,
+    /// Particle swarm
+    Pso,
+    /// Simulated annealing
+    Anneal,
+    /// Fast ant system
+    Aco,
+    /// Genetic algorithm with one-point crossover
+    Ga1,
+    /// Genetic algorithm with two-point crossover
+    Ga2,
+    /// Genetic algorithm with uniform crossover
+    Ga3,
+    /// Genetic algorithm that seeds multi-start tabu search
+    HgMts,
+}
+
+impl Algorithm {
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+
+    /// `None` for the rivals that only the host has.
+    pub fn in_core(self) -> Option<devns_core::Algorithm> {
+        match self {
+            Self::Devns => Some(devns_core::Algorithm::Devns),
+            Self::DevnsPaper => Some(devns_core::Algorithm::DevnsPaper),
+            Self::Tabu => Some(devns_core::Algorithm::Tabu),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) const KERNELS: [(&str, Kernel); 5] = [
+    ("auto", Kernel::Auto),
+    ("scalar", Kernel::Scalar),
+    ("avx2", Kernel::Avx2),
+    ("avx512", Kernel::Avx512),
+    ("neon", Kernel::Neon),
+];
+
+pub(crate) fn kernel_name(kernel: Kernel) -> &'static str {
+    KERNELS.iter().find(|known| known.1 == kernel).map_or("unknown", |known| known.0)
+}
+
+/// How to solve. By default: the tuned method on all cores, with seed 1 and a number of steps that suits the
+/// problem.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) algorithm: Algorithm,
+    pub(crate) kernel: Kernel,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) steps: Option<u64>,
+    pub(crate) target: Option<Decimal>,
+    pub(crate) seed: u64,
+    pub(crate) threads: usize,
+    pub(crate) device: Option<String>,
+    /// Leave out the bound and the exact search, so that a method is judged on its own.
+    pub(crate) search_only: bool,
+    pub(crate) stop: Arc<AtomicBool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::default(),
+            kernel: Kernel::Auto,
+            time_limit: None,
+            steps: None,
+            target: None,
+            seed: 1,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            device: None,
+            search_only: false,
+            stop: Arc::default(),
+        }
+    }
+}
+
+impl Options {
+    /// Ends by the clock.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Ends after this many steps on each thread. The same problem, seed, steps and threads give the same result.
+    pub fn steps(self, steps: u64) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// The seed of all random choices.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// How many threads search; at least 1.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.max(1), ..self }
+    }
+
+    /// Ends early, with the best placement so far, once this flag is set.
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: flag, ..self }
+    }
+}

@@ -1,0 +1,212 @@
+//! `devns generate`. The rules are ours, as the paper's instances are not public; `docs/study.md` gives them.
+//! The order of the draws is part of them: a seed must go on giving the same problem.
+
+use crate::decimal::{from_fixed, plain};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::random::Random;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Args {
+    /// As many fragments as sites, and transactions, in the paper's style
+    Paper(Paper),
+    /// Tenants whose fragments talk among themselves, on sites in regions
+    Cluster(Cluster),
+}
+
+#[derive(clap::Parser)]
+pub(crate) struct Paper {
+    /// The number of fragments, and of sites
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    size: u32,
+    /// The seed of all random choices
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Sizes are from 1 to this, and every capacity is the largest size drawn
+    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    max_size: u32,
+    /// The number of transactions
+    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(0..=1000))]
+    transactions: u32,
+    /// Frequencies are from 1 to this
+    #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    max_frequency: u32,
+    /// The chance that a site runs a transaction
+    #[arg(long, default_value_t = 0.7, value_parser = share)]
+    run_chance: f64,
+    /// The chance that a transaction reads a fragment
+    #[arg(long, default_value_t = 0.4, value_parser = share)]
+    read_chance: f64,
+    /// The chance that a transaction transfers from one fragment to another
+    #[arg(long, default_value_t = 0.025, value_parser = share)]
+    transfer_chance: f64,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Cluster {
+    /// The number of fragments
+    #[arg(long, value_name = "M")]
+    fragments: usize,
+    /// The number of sites
+    #[arg(long, value_name = "N")]
+    sites: usize,
+    /// The seed of all random choices
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The fragments of one tenant
+    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
+    tenant_size: u32,
+    /// The traffic rows that each fragment sends
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u32).range(0..=1000))]
+    links: u32,
+    /// The chance that a row stays within its tenant
+    #[arg(long, default_value_t = 0.9, value_parser = share)]
+    locality: f64,
+    /// The number of regions, which are the zones [default: the square root of the number of sites]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..=2048))]
+    regions: Option<u32>,
+    /// The part of all capacity that the fragments take
+    #[arg(long, default_value_t = 0.9, value_parser = share)]
+    fill: f64,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a number from 0 to 1")
+}
+
+impl Args {
+    pub fn json(&self) -> Result<String> {
+        match self {
+            Self::Paper(paper) => paper.json(),
+            Self::Cluster(cluster) => cluster.json(),
+        }
+    }
+}
+
+fn joined(items: impl Iterator<Item = String>, separator: &str) -> String {
+    items.collect::<Vec<_>>().join(separator)
+}
+
+/// A problem with each list's items on lines of their own.
+fn document(lists: &[(&str, Vec<String>)]) -> Result<String> {
+    let lists =
+        joined(lists.iter().map(|(key, items)| format!("\"{key}\":[\n{}\n]", items.join(",\n"))), ",\n");
+    limits::check(lists.len() + 32, limits::FILE_BYTES as usize, "bytes")?;
+    Ok(format!("{{\"version\":1,\n{lists}}}\n"))
+}
+
+fn fragments(sizes: &[u32]) -> Vec<String> {
+    (1..).zip(sizes).map(|(j, size)| format!("{{\"name\":\"f{j}\",\"size\":{size}}}")).collect()
+}
+
+fn unit_costs(n: usize, places: i64, cost: impl Fn(usize, usize) -> u32) -> Vec<String> {
+    let cell = |from, to| plain(&from_fixed(if from == to { 0 } else { cost(from, to) }, places));
+    (0..n).map(|from| format!("[{}]", joined((0..n).map(|to| cell(from, to)), ","))).collect()
+}
+
+fn transfer(from: usize, to: usize, amount: u32) -> String {
+    format!("{{\"from\":\"f{}\",\"to\":\"f{}\",\"amount\":{amount}}}", from + 1, to + 1)
+}
+
+impl Paper {
+    /// With every other parameter at its default.
+    pub fn standard(size: u32, seed: u64) -> Self {
+        clap::Parser::parse_from(["paper".to_owned(), format!("--size={size}"), format!("--seed={seed}")])
+    }
+
+    pub fn json(&self) -> Result<String> {
+        let (n, mut random) = (self.size as usize, Random::new(self.seed));
+        let cells = f64::from(self.transactions) * (n * n) as f64;
+        let rows = cells * (self.run_chance * self.read_chance).max(4.0 * self.transfer_chance);
+        limits::check(rows as usize, limits::ROWS, "reads and transfers")?;
+        let sizes: Vec<u32> = (0..n).map(|_| random.up_to(self.max_size)).collect();
+        let capacity = sizes.iter().copied().max().unwrap_or(0);
+        let costs: Vec<u32> = (0..n * n).map(|_| random.up_to(1000)).collect();
+        let transaction = |number: u32| {
+            let mut draw = |chance: f64, most: u32| random.chance(chance).then(|| random.up_to(most));
+            let runs = (0..n).filter_map(|s| {
+                Some(format!("\"s{}\":{}", s + 1, draw(self.run_chance, self.max_frequency)?))
+            });
+            let runs = joined(runs, ",");
+            let reads = joined(
+                (0..n).filter_map(|j| Some(format!("\"f{}\":{}", j + 1, draw(self.read_chance, sizes[j])?))),
+                ",",
+            );
+            let pairs = (0..n * n).map(|cell| (cell / n, cell % n)).filter(|(j, k)| j != k);
+            let transfers = joined(
+                pairs.filter_map(|(j, k)| Some(transfer(j, k, draw(self.transfer_chance, sizes[j])?))),
+                ",",
+            );
+            format!(
+                "{{\"name\":\"t{number}\",\"frequency\":{{{runs}}},\"reads\":{{{reads}}},\"transfers\":[{transfers}]}}"
+            )
+        };
+        document(&[
+            ("sites", (1..=n).map(|s| format!("{{\"name\":\"s{s}\",\"capacity\":{capacity}}}")).collect()),
+            ("fragments", fragments(&sizes)),
+            ("unit_cost", unit_costs(n, 3, |from, to| costs[from.min(to) * n + from.max(to)])),
+            ("transactions", (1..=self.transactions).map(transaction).collect()),
+        ])
+    }
+}
+
+/// From 1 to 2^octaves - 1, with each octave as likely as the next.
+fn heavy_tailed(random: &mut Random, octaves: usize) -> u32 {
+    let least = 1 << random.below(octaves);
+    least + random.below(least as usize) as u32
+}
+
+impl Cluster {
+    fn json(&self) -> Result<String> {
+        let (m, n, tenant, mut random) =
+            (self.fragments, self.sites, self.tenant_size as usize, Random::new(self.seed));
+        limits::check_size(m, n)?;
+        limits::check(m * self.links as usize, limits::ROWS / 4, "traffic rows")?;
+        if self.fill < 0.001 {
+            return Err(Error::new("--fill is too small", "give a number from 0.001 to 1"));
+        }
+        let regions = self.regions.map_or(n.isqrt(), |regions| regions as usize);
+        let sizes: Vec<u32> = (0..m).map(|_| heavy_tailed(&mut random, 8)).collect();
+        let weights: Vec<f64> = (0..n).map(|_| 1.0 + 2.0 * random.fraction()).collect();
+        let room =
+            sizes.iter().map(|&size| f64::from(size)).sum::<f64>() / self.fill / weights.iter().sum::<f64>();
+        let largest = f64::from(sizes.iter().copied().max().unwrap_or(0));
+        let site = |s: usize| {
+            let capacity = (room * weights[s]).ceil().max(largest);
+            format!("{{\"name\":\"s{}\",\"capacity\":{capacity},\"zone\":\"z{}\"}}", s + 1, s % regions + 1)
+        };
+        let is_within = |cell: usize| cell / regions == cell % regions;
+        let costs: Vec<u32> = (0..regions * regions)
+            .map(|cell| if is_within(cell) { 100 + random.up_to(100) } else { 200 + random.up_to(1800) })
+            .collect();
+        let (mut access, mut traffic) = (Vec::new(), Vec::new());
+        for first in (0..m).step_by(tenant) {
+            let (len, home) = (tenant.min(m - first), random.below(n));
+            for j in first..first + len {
+                for (site, chance, octaves) in [(home, 0.9, 12), (random.below(n), 0.6, 8)] {
+                    let amount = random.chance(chance).then(|| heavy_tailed(&mut random, octaves));
+                    access.extend(amount.map(|x| {
+                        format!("{{\"site\":\"s{}\",\"fragment\":\"f{}\",\"amount\":{x}}}", site + 1, j + 1)
+                    }));
+                }
+                for _ in 0..if m > 1 { self.links } else { 0 } {
+                    let (start, count) =
+                        if len > 1 && random.chance(self.locality) { (first, len) } else { (0, m) };
+                    let other = start + (j - start + 1 + random.below(count - 1)) % count;
+                    traffic.push(transfer(
+                        j,
+                        other,
+                        heavy_tailed(&mut random, if count == m { 8 } else { 12 }),
+                    ));
+                }
+            }
+        }
+        document(&[
+            ("sites", (0..n).map(site).collect()),
+            ("fragments", fragments(&sizes)),
+            ("unit_cost", unit_costs(n, 4, |from, to| costs[from % regions * regions + to % regions])),
+            ("access", access),
+            ("traffic", traffic),
+        ])
+    }
+}
