@@ -64,13 +64,3 @@ pub use model::{Apart, Builder, Problem, Shape, SiteState};
 pub use search::{Algorithm, Search, Settings};
 pub use state::State;
 pub use storage::Storage;
-
-// TUNE
-#[doc(hidden)]
-pub static TUNE: [core::sync::atomic::AtomicI64; 64] =
-    [const { core::sync::atomic::AtomicI64::new(i64::MIN) }; 64];
-#[inline(always)]
-pub(crate) fn tune(i: usize, default: i64) -> i64 {
-    let v = TUNE[i].load(core::sync::atomic::Ordering::Relaxed);
-    if v == i64::MIN { default } else { v }
-}

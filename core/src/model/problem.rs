@@ -106,6 +106,10 @@ impl<'a> Problem<'a> {
         a == b || (by_zone && self.data.sites[a].zone == self.data.sites[b].zone)
     }
 
+    pub(crate) fn limits_moves(&self) -> bool {
+        self.data.features.homes && (self.data.max_moves as usize) < self.fragments()
+    }
+
     /// Whether some rule is about pairs of fragments.
     pub(crate) fn has_pair_rules(&self) -> bool {
         self.data.features.missing_links || !self.data.members().is_empty()

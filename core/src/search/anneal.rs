@@ -6,13 +6,35 @@ use super::cooling::Cooling;
 use super::crossover;
 use super::devns::{Improver, Plan};
 use super::run::Run;
+use crate::Shape;
 use crate::random::Random;
 use crate::storage::{Arena, Need};
 use crate::walk::{Score, Settle, Walk};
-use crate::{Shape, tune};
+
+/// The constants for one kind of problem, found by a parameter search.
+struct Regime {
+    /// A level is worth having if it has this part fewer units than the one below. `None` for a single level.
+    shrink: Option<usize>,
+    /// The number of children is this many percent of the square root of the budget over the problem's bulk.
+    children: u64,
+    /// The number of members is this many percent of the square root of the number of children.
+    members: u64,
+    /// The rate of uphill changes, in tenths of an octave below one for each visit: at the beginning for a fresh
+    /// start and for a child of two members, and at the end.
+    hot: u32,
+    warm: u32,
+    cold: u32,
+}
+
+/// Few fragments to a site, or dense traffic.
+const FLAT: Regime = Regime { shrink: None, children: 15, members: 120, hot: 17, warm: 32, cold: 60 };
+/// Many fragments to a site, with sparse traffic.
+const LAYERED: Regime = Regime { shrink: Some(8), children: 52, members: 55, hot: 23, warm: 42, cold: 87 };
+/// The same, with rules that leave little to group, so that each anneal has to be long.
+const TIED: Regime = Regime { shrink: Some(64), children: 9, members: 45, hot: 25, warm: 47, cold: 86 };
 
 enum Task {
-    Coarsen,
+    Coarsen(usize),
     Load,
     Anneal(Cooling),
     Settle(Settle),
@@ -21,14 +43,14 @@ enum Task {
 pub(super) struct Annealer<'a> {
     walk: Walk<'a>,
     hierarchy: Hierarchy<'a>,
-    is_multilevel: bool,
+    regime: &'static Regime,
     bulk: u64,
     task: Task,
     level: usize,
     is_fresh: bool,
     /// The progress of the run at which the child should be annealed.
     end: u64,
-    /// The child's second parent, if it is multilevel.
+    /// The child's second parent, where there are levels.
     guide: &'a mut [u16],
     chosen: &'a mut [u8],
 }
@@ -40,11 +62,16 @@ impl<'a> Annealer<'a> {
 
     /// Its first child is the walk's placement, settled.
     pub fn new(walk: Walk<'a>, scratch: &'a mut [u32], arena: &mut Arena<'a>) -> Self {
-        let shape = walk.graph.problem.shape();
+        let (problem, shape) = (walk.graph.problem, walk.graph.problem.shape());
         let is_sparse = walk.graph.link_count() / walk.units().max(1) <= walk.units() / 4;
+        let is_tied = problem.limits_moves() || 2 * problem.data.members().len() > shape.fragments;
         Self {
             hierarchy: Hierarchy::new(shape, scratch, arena),
-            is_multilevel: Hierarchy::suits(shape) && is_sparse,
+            regime: match Hierarchy::suits(shape) && is_sparse {
+                false => &FLAT,
+                true if is_tied => &TIED,
+                true => &LAYERED,
+            },
             bulk: walk.bulk(),
             walk,
             task: Task::Settle(Settle::default()),
@@ -56,27 +83,17 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Whether today's placement is worth staying near.
-    fn is_anchored(&self) -> bool {
-        self.walk.graph.problem.data.features.homes
-    }
-
-    fn cooling(&mut self, run: &Run<'_>) -> Cooling {
-        let now = run.progress();
-        let left = self.end.saturating_sub(now);
-        let share = if self.level == 0 {
-            left
+    /// Adds a level, or begins on the coarsest. A child's groups are fragments that both parents keep together.
+    fn coarsen(&mut self, child: &[u16], shrink: usize, random: &mut Random) {
+        let is_free = self.is_fresh && !self.walk.graph.problem.limits_moves();
+        let guides: &[&[u16]] = if is_free { &[] } else { &[child, self.guide] };
+        self.walk.work += 8 * self.walk.graph.link_count() as u64;
+        if self.hierarchy.deepen(&self.walk.graph, child, guides, shrink, random) {
+            self.level += 1;
+            self.walk.regroup(self.hierarchy.labels(self.level));
         } else {
-            left * tune(20, 200) as u64 / (tune(20, 200) as u64 + 100 * self.level as u64)
-        };
-        let (hot, cold) = if !self.is_multilevel {
-            (if self.is_fresh { tune(21, 17) } else { tune(22, 32) }, tune(23, 60))
-        } else if self.level == self.hierarchy.depth {
-            (if self.is_fresh { tune(24, 23) } else { tune(25, 42) }, tune(26, 88))
-        } else {
-            (tune(27, 41), if self.level == 0 { tune(28, 85) } else { tune(26, 88) })
-        };
-        Cooling::new(&mut self.walk, (now, now + share), (hot as u32 * 256 / 10, cold as u32 * 256 / 10))
+            self.enter(self.level, child);
+        }
     }
 
     fn enter(&mut self, level: usize, child: &[u16]) {
@@ -86,93 +103,66 @@ impl<'a> Annealer<'a> {
         self.walk.place(child);
         (self.level, self.task) = (level, Task::Load);
     }
+
+    /// Each level takes twice its even share of what is left, as against the finer ones.
+    fn cooling(&mut self, now: u64) -> Cooling {
+        let share = self.end.saturating_sub(now) * 2 / (2 + self.level as u64);
+        let is_hot = self.is_fresh && self.level == self.hierarchy.depth;
+        let rates = (if is_hot { self.regime.hot } else { self.regime.warm }, self.regime.cold);
+        Cooling::new(&mut self.walk, (now, now + share), (rates.0 * 256 / 10, rates.1 * 256 / 10))
+    }
 }
 
 impl Improver for Annealer<'_> {
     fn plan(&self, run: &Run<'_>) -> Plan {
-        let ratio = (run.budget.saturating_mul(run.quantum) / self.bulk).max(1);
-        let children = (ratio.isqrt() * if self.is_multilevel { tune(40, 52) } else { tune(29, 15) } as u64
-            / 100)
-            .max(1);
+        let ratio = run.budget.saturating_mul(run.quantum) / self.bulk;
+        let children = (ratio.isqrt() * self.regime.children / 100).max(1);
         Plan {
-            members: (children.isqrt() * if self.is_multilevel { tune(41, 55) } else { tune(30, 120) } as u64
-                / 100) as usize,
+            members: children.isqrt() * self.regime.members / 100,
             effort: run.part(run.budget / children),
         }
     }
 
+    /// The heat does it.
     fn randomize(&mut self, _: &mut [u16], _: &mut Random) {}
 
     fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random) {
-        if self.is_multilevel {
+        if self.regime.shrink.is_some() {
             child.copy_from_slice(first);
+            self.guide.copy_from_slice(second);
         } else {
             crossover::whole_sites(child, first, second, self.chosen, random);
         }
     }
 
-    fn begin(
-        &mut self,
-        child: &mut [u16],
-        parents: Option<(&[u16], &[u16])>,
-        effort: u64,
-        run: &mut Run<'_>,
-    ) {
-        (self.is_fresh, self.end) = (parents.is_none(), run.progress() + effort - effort / 32);
-        self.hierarchy.depth = 0;
-        if self.is_multilevel {
-            self.guide.copy_from_slice(parents.map_or(child, |(_, second)| second));
-            self.task = Task::Coarsen;
-        } else {
-            self.enter(0, child);
+    fn begin(&mut self, child: &[u16], is_fresh: bool, effort: u64, run: &Run<'_>) {
+        // A little of the effort is kept for settling.
+        (self.is_fresh, self.end, self.hierarchy.depth) =
+            (is_fresh, run.progress() + effort - effort / 32, 0);
+        if is_fresh {
+            self.guide.copy_from_slice(child);
+        }
+        match self.regime.shrink {
+            Some(shrink) => self.task = Task::Coarsen(shrink),
+            None => self.enter(0, child),
         }
     }
 
     fn advance(&mut self, child: &mut [u16], run: &mut Run<'_>) -> Option<Score> {
         while !run.step_is_done(&self.walk) {
             match &mut self.task {
-                Task::Coarsen => {
-                    let guides: &[&[u16]] =
-                        if self.is_fresh && !self.is_anchored() { &[] } else { &[child, self.guide] };
-                    self.walk.work += 8 * self.walk.graph.link_count() as u64;
-                    if self.hierarchy.deepen(&self.walk.graph, child, guides, &mut run.random) {
-                        self.level += 1;
-                        self.walk.regroup(self.hierarchy.labels(self.level));
-                    } else {
-                        self.enter(self.level, child);
-                    }
+                &mut Task::Coarsen(shrink) => self.coarsen(child, shrink, &mut run.random),
+                Task::Load if !self.walk.is_loaded() => self.walk.load_next(),
+                Task::Load => self.task = Task::Anneal(self.cooling(run.progress())),
+                Task::Anneal(cooling) if !cooling.is_over(run) => cooling.advance(&mut self.walk, run),
+                Task::Anneal(_) if self.level > 0 => {
+                    self.walk.write_placement(child);
+                    self.enter(self.level - 1, child);
                 }
-                Task::Load if self.walk.is_loaded() => self.task = Task::Anneal(self.cooling(run)),
-                Task::Load => self.walk.load_next(),
-                Task::Anneal(cooling) => {
-                    if cooling.advance(&mut self.walk, run) {
-                    } else if {
-                        if tune(63, 0) == 1 {
-                            extern crate std;
-                            std::eprint!(
-                                "[L{} u{} b{} c{} m{}] ",
-                                self.level,
-                                self.walk.units(),
-                                self.walk.score().broken,
-                                self.walk.score().cost / 20000,
-                                self.walk.score().moved
-                            );
-                        }
-                        self.level > 0
-                    } {
-                        self.walk.write_placement(child);
-                        self.enter(self.level - 1, child);
-                    } else {
-                        self.task = Task::Settle(Settle::default());
-                    }
-                }
+                Task::Anneal(_) => self.task = Task::Settle(Settle::default()),
                 Task::Settle(settle) => {
                     if !settle.advance(&mut self.walk) {
                         run.record(&self.walk);
-                        if tune(63, 0) == 1 {
-                            extern crate std;
-                            std::eprintln!("  settled {:?} best {}", self.walk.score(), run.score.cost);
-                        }
                         self.walk.write_placement(child);
                         return Some(self.walk.score());
                     }

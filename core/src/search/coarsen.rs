@@ -1,11 +1,11 @@
 //! Groups fragments that talk a lot, level by level. Single moves cannot shift such a group: the first
 //! fragment to leave pays for all its traffic.
 
+use crate::Shape;
 use crate::model::END;
 use crate::random::Random;
 use crate::storage::{Arena, Need};
 use crate::walk::Graph;
-use crate::{Shape, tune};
 
 const LEVELS: usize = 4;
 
@@ -59,7 +59,7 @@ impl<'a> Hierarchy<'a> {
         level.checked_sub(1).map(|row| &self.labels[row * m..][..m])
     }
 
-    /// Adds a level above the deepest, which `graph` must be at, and says whether that was worth it.
+    /// Adds a level above the deepest, which `graph` must be at, if it has `1 / shrink` fewer units.
     ///
     /// Each unit in turn joins the neighbour that it talks to most for their size. Two fragments join only if
     /// they share a site in each of the `guides`, and two with rules of their own only if they share one in
@@ -69,10 +69,11 @@ impl<'a> Hierarchy<'a> {
         graph: &Graph<'_>,
         placement: &[u16],
         guides: &[&[u16]],
+        shrink: usize,
         random: &mut Random,
     ) -> bool {
         let (data, units, m) = (graph.problem.data, graph.units, self.groups.len());
-        if self.depth == LEVELS.min(tune(15, 4) as usize) || units <= 2 * graph.problem.sites() {
+        if self.depth == LEVELS || units <= 2 * graph.problem.sites() {
             return false;
         }
         for (u, group) in self.groups[..units].iter_mut().enumerate() {
@@ -83,7 +84,7 @@ impl<'a> Hierarchy<'a> {
         }
         random.shuffle(&mut self.order[..units]);
         let total: i64 = self.groups[..units].iter().map(|group| group.size).sum();
-        let largest = total / graph.problem.sites() as i64 / 100 * tune(16, 100) + 1;
+        let largest = total / graph.problem.sites() as i64 + 1;
         let mut left = units;
         for &u in &self.order[..units] {
             let (u, own) = (u as usize, self.groups[u as usize]);
@@ -92,12 +93,12 @@ impl<'a> Hierarchy<'a> {
             }
             let (mut best, mut most) = (None, 0);
             let volume: i64 = graph.links(u).iter().map(|link| i64::from(link.sent + link.received)).sum();
-            let threshold = (0..0).len() as i64 + volume * tune(17, 16) / 100;
+            // A link that is a small part of a unit's traffic is no reason to move with it.
+            let threshold = volume / 6;
             for link in graph.links(u) {
                 let head = self.groups[link.other as usize].head as usize;
                 let (other, traffic) = (self.groups[head], i64::from(link.sent + link.received));
-                let rating = (traffic << 8) * (256 + random.below(tune(18, 32) as usize) as i64)
-                    / i64::from(other.units + tune(19, 2) as u32);
+                let rating = (traffic << 8) * (256 + random.below(32) as i64) / i64::from(other.units + 2);
                 if rating > most
                     && traffic >= threshold
                     && own.size + other.size <= largest
@@ -117,7 +118,7 @@ impl<'a> Hierarchy<'a> {
                 left -= 1;
             }
         }
-        if 1000 * (units - left) < tune(43, 125) as usize * units {
+        if shrink * (units - left) < units {
             return false;
         }
         for (label, &u) in self.labels[self.depth * m..][..m].iter_mut().zip(&*graph.unit_of) {

@@ -5,7 +5,7 @@
 
 use super::run::Run;
 use crate::random::decay;
-use crate::tune;
+
 use crate::walk::Walk;
 
 /// One uphill change for each visit.
@@ -31,19 +31,20 @@ pub(super) struct Cooling {
 impl Cooling {
     pub fn new(walk: &mut Walk<'_>, span: (u64, u64), octaves: (u32, u32)) -> Self {
         let spread = walk.spread();
-        walk.set_prices(spread * tune(10, 90) / 100);
+        walk.set_prices(spread - spread / 8);
         Self { span, octaves, temperature: spread >> 5, due: 0, taken: 0, windows: 0, next: 0, countdown: 1 }
     }
 
-    /// Anneals for the rest of this step, and says whether there is more to do.
-    pub fn advance(&mut self, walk: &mut Walk<'_>, run: &mut Run<'_>) -> bool {
+    pub fn is_over(&self, run: &Run<'_>) -> bool {
+        run.progress() >= self.span.1
+    }
+
+    /// Anneals for the rest of this step. It must not be over.
+    pub fn advance(&mut self, walk: &mut Walk<'_>, run: &mut Run<'_>) {
         let ((start, end), (hot, cold), now) = (self.span, self.octaves, run.progress());
-        if now >= end {
-            return false;
-        }
         let done = (now.saturating_sub(start) * 1024 / (end - start)) as u32;
         let rate = decay(ALWAYS, hot + cold.saturating_sub(hot) * done / 1024);
-        let period = walk.units().min(tune(11, 2) as usize * walk.graph.problem.sites()).max(8);
+        let period = walk.units().min(2 * walk.graph.problem.sites()).max(8);
         while !run.step_is_done(walk) {
             let bound = run.random.exponential(self.temperature);
             if let Some((change, priced)) = walk.some_change(self.next, bound, &mut run.random) {
@@ -62,15 +63,13 @@ impl Cooling {
                 self.countdown = period;
             }
         }
-        true
     }
 
     /// Corrects boldly at first, when the temperature is only a guess.
     fn correct_temperature(&mut self) {
         self.windows += 1;
         let error = (self.due - self.taken) / (2 * WINDOW * ALWAYS / 256);
-        let correction =
-            (self.temperature >> 8) * error / (1 + self.windows / 2).clamp(2, tune(38, 8).max(2));
+        let correction = (self.temperature >> 8) * error / (1 + self.windows / 2).clamp(2, 8);
         self.temperature = (self.temperature + correction).clamp(1 << 8, 1 << 52);
         (self.due, self.taken) = (0, 0);
     }

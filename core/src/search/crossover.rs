@@ -21,30 +21,7 @@ pub(super) fn whole_sites(
 ) {
     chosen.iter_mut().for_each(|chosen| *chosen = (random.bits() >> 31) as u8);
     for (site, (&a, &b)) in child.iter_mut().zip(first.iter().zip(second)) {
-        *site = match crate::tune(8, 0) {
-            0 => {
-                if chosen[usize::from(a)] == 1 || chosen[usize::from(b)] == 1 {
-                    a
-                } else {
-                    b
-                }
-            }
-            1 => {
-                if chosen[usize::from(a)] == 1 {
-                    a
-                } else {
-                    b
-                }
-            }
-            2 => {
-                if random.bits() >> 31 == 1 {
-                    a
-                } else {
-                    b
-                }
-            }
-            _ => a,
-        };
+        *site = if chosen[usize::from(a)] == 1 || chosen[usize::from(b)] == 1 { a } else { b };
     }
 }
 

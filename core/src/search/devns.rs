@@ -6,11 +6,11 @@ use super::run::{Run, WHOLE};
 use crate::random::Random;
 use crate::storage::{Arena, Need};
 use crate::walk::Score;
-use crate::{Problem, Shape, tune};
+use crate::{Problem, Shape};
 
 /// How to spend the budget.
 pub(super) struct Plan {
-    pub members: usize,
+    pub members: u64,
     /// For each child, out of [`WHOLE`].
     pub effort: u64,
 }
@@ -21,7 +21,7 @@ pub(super) trait Improver {
     /// Turns the last child into a fresh start.
     fn randomize(&mut self, child: &mut [u16], random: &mut Random);
     fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random);
-    fn begin(&mut self, child: &mut [u16], parents: Option<(&[u16], &[u16])>, effort: u64, run: &mut Run<'_>);
+    fn begin(&mut self, child: &[u16], is_fresh: bool, effort: u64, run: &Run<'_>);
     /// Works on the child for at most the rest of this step. Returns its score when it is finished.
     fn advance(&mut self, child: &mut [u16], run: &mut Run<'_>) -> Option<Score>;
 }
@@ -44,27 +44,20 @@ impl<'a> Devns<'a> {
     pub fn step(&mut self, improver: &mut dyn Improver, run: &mut Run<'_>) {
         let Some(score) = improver.advance(self.child, run) else { return };
         let Plan { members, effort } = improver.plan(run);
-        let members = members.clamp(2, population::LARGEST);
-        let left = WHOLE - run.progress();
-        let is_growing = self.population.len() + 1 < members;
+        let (members, left) = (members.clamp(2, population::LARGEST as u64) as usize, WHOLE - run.progress());
         self.admit(score, members, left);
 
-        // The last child takes what is left, so that it is not cut short.
-        let effort = if 2 * left < 3 * effort { left } else { effort };
-        if is_growing || self.population.len() < 2 {
-            improver.randomize(self.child, &mut run.random);
-            improver.begin(self.child, None, effort, run);
+        // The last child takes what is left, so that it is not cut short, and has the best member for a parent.
+        let (is_last, is_fresh) = (2 * left < 3 * effort, self.population.len() < members);
+        let (population, random) = (&self.population, &mut run.random);
+        if is_fresh {
+            improver.randomize(self.child, random);
         } else {
-            let first = if effort == left {
-                self.population.best()
-            } else {
-                self.population.tournament(None, &mut run.random)
-            };
-            let second = self.population.tournament(Some(first), &mut run.random);
-            let parents = (self.population.placement(first), self.population.placement(second));
-            improver.cross(self.child, parents.0, parents.1, &mut run.random);
-            improver.begin(self.child, Some(parents), effort, run);
+            let first = if is_last { population.best() } else { population.tournament(None, random) };
+            let second = population.tournament(Some(first), random);
+            improver.cross(self.child, population.placement(first), population.placement(second), random);
         }
+        improver.begin(self.child, is_fresh, if is_last { left } else { effort }, run);
     }
 
     /// The child competes with the member that it resembles, or failing one, with the worst. What counts as
@@ -73,7 +66,7 @@ impl<'a> Devns<'a> {
         if self.population.len() < members {
             return self.population.set(self.population.len(), self.child, score);
         }
-        let radius = (self.child.len() as u64 * left * tune(9, 50) as u64 / 100 / WHOLE) as usize;
+        let radius = (self.child.len() as u64 * left / (2 * WHOLE)) as usize;
         let rival = match self.population.nearest(self.child) {
             Some((member, distance)) if distance <= radius => member,
             _ => self.population.worst(),

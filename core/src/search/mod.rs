@@ -179,8 +179,8 @@ impl<'a> Search<'a> {
             }
             walk.load();
             walk.set_prices(walk.spread());
-            run.record(&walk);
             walk.work = 0;
+            run.record(&walk);
             match settings.algorithm {
                 Algorithm::Devns => {
                     Method::Devns(Devns::new(problem, arena), Annealer::new(walk, scratch, arena))

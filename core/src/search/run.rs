@@ -56,6 +56,11 @@ impl<'a> Run<'a> {
         (((steps >> shift) << 32) / (self.budget >> shift).max(1)).min(WHOLE)
     }
 
+    /// The inverse of `part`.
+    pub fn steps_in(&self, part: u64) -> u64 {
+        (self.budget >> 32) * part + (((self.budget % WHOLE) * part) >> 32)
+    }
+
     pub fn progress(&self) -> u64 {
         self.part(self.steps)
     }

@@ -3,7 +3,7 @@
 
 use super::crossover;
 use super::devns::{Improver, Plan};
-use super::run::{Run, WHOLE};
+use super::run::Run;
 use super::tabu::{Memory, tenure};
 use crate::kernel::Cpu;
 use crate::kernel::swaps::Swap;
@@ -11,7 +11,7 @@ use crate::permutation::{Form, Permutation};
 use crate::random::Random;
 use crate::storage::{Arena, Need};
 use crate::walk::Score;
-use crate::{Problem, Shape, tune};
+use crate::{Problem, Shape};
 
 pub(super) struct SwapTabu<'a> {
     permutation: Permutation<'a>,
@@ -96,9 +96,9 @@ impl Improver for SwapTabu<'_> {
     fn plan(&self, run: &Run<'_>) -> Plan {
         let n = self.taken.len() as u64;
         let ratio = (run.budget / n).max(1);
-        let steps = n * (ratio.isqrt() * tune(3, 7) as u64 / 100).max(1);
+        let steps = n * (ratio.isqrt() * 7 / 100).max(1);
         let children = run.budget / steps;
-        Plan { members: (children.isqrt() * tune(4, 120) as u64 / 100) as usize, effort: run.part(steps) }
+        Plan { members: children.isqrt() * 6 / 5, effort: run.part(steps) }
     }
 
     fn randomize(&mut self, child: &mut [u16], random: &mut Random) {
@@ -107,19 +107,12 @@ impl Improver for SwapTabu<'_> {
 
     fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random) {
         crossover::uniform_permutation(child, first, second, self.taken, random);
-        let n = child.len();
-        let differing = |parent: &[u16]| child.iter().zip(parent).filter(|(a, b)| a != b).count();
-        let nearest = differing(first).min(differing(second));
-        for _ in 0..(n * tune(5, 17) as usize / 100).saturating_sub(nearest) / 2 {
-            child.swap(random.below(n), random.below(n));
-        }
     }
 
-    fn begin(&mut self, _: &mut [u16], _: Option<(&[u16], &[u16])>, effort: u64, run: &mut Run<'_>) {
+    fn begin(&mut self, _: &[u16], _: bool, effort: u64, run: &Run<'_>) {
         let n = self.taken.len();
-        self.steps_left =
-            ((u128::from(effort) * u128::from(run.budget) / u128::from(WHOLE)) as u64).max(n as u64);
-        self.longest_tenure = n * tune(6, 140) as usize / 100 + tune(7, 7) as usize;
+        self.steps_left = run.steps_in(effort).max(n as u64);
+        self.longest_tenure = n * 7 / 5 + 7;
         (self.arrived, self.child_cost) = (0, i64::MAX);
     }
 

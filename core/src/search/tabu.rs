@@ -85,8 +85,8 @@ impl<'a> Tabu<'a> {
             run.record(&self.walk);
         }
         // One overfull site makes the whole placement useless, so prices rise much faster than they fall.
-        let down = if self.walk.is_feasible() { 48 } else { 0 };
-        self.walk.adapt_prices(128, down);
+        let down = if self.walk.is_feasible() { 192 } else { 0 };
+        self.walk.adapt_prices(512, down);
     }
 
     fn overdue_move(&mut self) -> Option<Change> {

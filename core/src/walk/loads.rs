@@ -15,15 +15,16 @@ pub(crate) struct Loads<'a> {
     /// Resource × site; negative where a site is overfull.
     room: &'a mut [i64],
     /// Resource × site, for one weight of overload.
-    pub prices: &'a mut [i64],
+    prices: &'a mut [i64],
     shifts: &'a mut [u32],
-    entries: &'a mut [i64],
+    /// By resource, and at least 1.
+    mean_weights: &'a mut [i64],
     /// Padded copies of resource 0's room and prices that fit the kernel's terms.
     free: &'a mut [i32],
     tolls: &'a mut [i32],
     toll_limit: i64,
     /// At prices up to this, no change's penalty overflows.
-    pub price_limit: i64,
+    price_limit: i64,
     /// How many cells of `room` are negative.
     pub overfull: u32,
 }
@@ -35,7 +36,7 @@ impl<'a> Loads<'a> {
             .of::<i64>(cells)
             .of::<i64>(cells)
             .of::<u32>(shape.resources)
-            .of::<i64>(2 * shape.resources)
+            .of::<i64>(shape.resources)
             .of::<i32>(stride)
             .of::<i32>(stride)
     }
@@ -47,7 +48,7 @@ impl<'a> Loads<'a> {
             room: arena.take(cells),
             prices: arena.filled(cells, 1),
             shifts: arena.take(shape.resources),
-            entries: arena.take(2 * shape.resources),
+            mean_weights: arena.take(shape.resources),
             free: arena.filled(stride, 0),
             tolls: arena.filled(stride, 0),
             toll_limit: 0,
@@ -63,10 +64,7 @@ impl<'a> Loads<'a> {
             let largest = (0..graph.units).map(|u| graph.size(resource, u)).fold(1, i64::max);
             self.shifts[resource] = (largest.ilog2() + 1).saturating_sub(WEIGHT_BITS);
             let total = (0..graph.units).map(|u| graph.size(resource, u)).sum::<i64>();
-            self.entries[2 * resource + 1] =
-                self.weight(resource, total / graph.units.max(1) as i64) * crate::tune(34, 100) / 100;
-            self.entries[2 * resource] =
-                self.weight(resource, total / graph.units.max(1) as i64) * crate::tune(31, 90) / 100;
+            self.mean_weights[resource] = self.weight(resource, total / graph.units.max(1) as i64).max(1);
             heaviest = heaviest.max(self.weight(resource, largest));
             for s in 0..self.sites {
                 self.room[resource * self.sites + s] =
@@ -111,15 +109,30 @@ impl<'a> Loads<'a> {
         self.tolls[site] = self.prices[site].min(self.toll_limit) as i32;
     }
 
-    /// Sets each price from its resource, its old value and whether its site is overfull.
-    pub fn reprice(&mut self, mut price: impl FnMut(usize, i64, bool) -> i64) {
-        let rows = self.prices.chunks_exact_mut(self.sites).zip(self.room.chunks_exact(self.sites));
-        for (resource, (prices, rooms)) in rows.enumerate() {
-            for (old, &room) in prices.iter_mut().zip(rooms) {
-                *old = price(resource, *old, room < 0).clamp(1, self.price_limit);
-            }
+    /// Sets each of a resource's prices from its old value, and whether its site is overfull.
+    pub fn reprice(&mut self, resource: usize, price: impl Fn(i64, bool) -> i64) {
+        let row = resource * self.sites..(resource + 1) * self.sites;
+        for (old, &room) in self.prices[row.clone()].iter_mut().zip(&self.room[row]) {
+            *old = price(*old, room < 0).clamp(1, self.price_limit);
         }
-        (0..self.sites).for_each(|s| self.refresh(s));
+        if resource == 0 {
+            (0..self.sites).for_each(|s| self.refresh(s));
+        }
+    }
+
+    pub fn mean_price(&self, resource: usize) -> i64 {
+        let sum = self.prices[resource * self.sites..][..self.sites]
+            .iter()
+            .fold(0i64, |sum, &price| sum.saturating_add(price));
+        sum / self.sites as i64
+    }
+
+    pub fn is_at_price_limit(&self) -> bool {
+        self.prices.contains(&self.price_limit)
+    }
+
+    pub fn mean_weight(&self, resource: usize) -> i64 {
+        self.mean_weights[resource]
     }
 
     #[inline(always)]
@@ -128,16 +141,18 @@ impl<'a> Loads<'a> {
     }
 
     /// What the overload of a site would cost after `size` more came to it, less what it costs now.
+    ///
+    /// Any overload counts one mean weight extra, or a packing that is just over would be nearly free. Past one mean
+    /// weight it counts ninefold, or all fragments would fall onto one site, where their traffic costs nothing.
     #[inline(always)]
     pub fn surcharge(&self, resource: usize, site: usize, size: i64) -> i64 {
-        let (at, shift) = (resource * self.sites + site, self.shifts[resource]);
-        let room = self.room[at];
+        let (at, shift, mean) =
+            (resource * self.sites + site, self.shifts[resource], self.mean_weights[resource]);
         let overload = |room: i64| {
-            let (entry, slack) = (self.entries[2 * resource], self.entries[2 * resource + 1]);
             let over = -(room >> shift);
-            if room < 0 { entry + over + ((over - slack).max(0) << 3) } else { 0 }
+            if room < 0 { mean + over + 8 * (over - mean).max(0) } else { 0 }
         };
-        self.prices[at] * (overload(room - size) - overload(room))
+        self.prices[at] * (overload(self.room[at] - size) - overload(self.room[at]))
     }
 
     /// The surcharge of both sites when `size` goes from `a` to `b`.

@@ -11,6 +11,8 @@ use crate::random::Random;
 
 /// The most partners that a full look tries on one site, so that its work stays bounded.
 const PARTNERS: usize = 16;
+/// The most sites, and partners on each, that a random look tries: in a small graph and in a large one.
+const SAMPLES: [(usize, usize); 2] = [(24, 6), (8, 4)];
 
 /// What to make of a change that breaks something.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,7 +91,7 @@ impl Walk<'_> {
         for resource in 1..self.loads.resources() {
             priced += self.loads.penalty(resource, from, change.to, self.shifted(resource, change));
         }
-        if self.graph.problem.data.max_moves != u32::MAX {
+        if self.graph.problem.limits_moves() {
             let over = self.over_budget(self.moved + self.moved_delta(change)) - self.over_budget(self.moved);
             priced += charge(self.prices.budget, over);
         }
@@ -125,23 +127,21 @@ impl Walk<'_> {
     ) -> Option<(Change, i64)> {
         let (from, size) = (self.site(unit), self.graph.size(0, unit));
         let (weight, here) = (self.loads.weight(0, size), self.gains.cost(unit, from));
-        let mut credit = (self.loads.toll(from) * weight).max(-self.loads.surcharge(0, from, -size));
+        let credit = (self.loads.toll(from) * weight).max(-self.loads.surcharge(0, from, -size));
+        // What the rules and further resources can give back, or are sure to take, decides most changes early.
+        let mut reach = bound;
         if self.ruled {
-            credit += self.relief(unit, 1);
+            reach += self.relief(unit, 1);
             if self.over_budget(self.moved + 1) > 0 && self.away(unit, from) == 0 {
-                credit -= charge(self.prices.budget, self.away(unit, usize::MAX));
+                reach -= charge(self.prices.budget, self.away(unit, usize::MAX));
             }
         }
+        let (sites, partners) = SAMPLES[usize::from(self.units() > DENSE)];
         let count =
-            self.gains.sites_below(unit, self.loads.crowding(weight), here + credit + bound, self.found);
+            self.gains.sites_below(unit, self.loads.crowding(weight), here + credit + reach, self.found);
         self.work += self.gains.row_work + 12;
         let mut at = random.below(count);
-        for _ in 0..count.min(if self.ruled || self.units() > DENSE {
-            crate::tune(42, 8)
-        } else {
-            crate::tune(1, 24)
-        } as usize)
-        {
+        for _ in 0..count.min(sites) {
             at = if at + 1 < count { at + 1 } else { 0 };
             let to = usize::from(self.found[at]);
             if to == from {
@@ -149,11 +149,13 @@ impl Walk<'_> {
             }
             let there = self.gains.cost(unit, to) - here;
             let change = Change { unit, to, partner: None };
-            if let Some(priced) = self.passes(change, there + self.loads.penalty(0, from, to, size), bound) {
+            if let Some(priced) =
+                self.passes(change, there + self.loads.penalty(0, from, to, size), reach, bound)
+            {
                 return Some((change, priced));
             }
             let (partners, pair_term) =
-                (self.residents.count(to).min(crate::tune(2, 6) as usize), self.gains.pair_term(from, to));
+                (self.residents.count(to).min(partners), self.gains.pair_term(from, to));
             self.work += 6 * (partners as u64 + 1);
             for _ in 0..partners {
                 let partner = self.residents.take_turn(to);
@@ -162,9 +164,13 @@ impl Walk<'_> {
                     there + back + self.loads.penalty(0, from, to, size - self.graph.size(0, partner));
                 let change = Change { unit, to, partner: Some(partner) };
                 // The pair term is the dearest to look up, and seldom negative.
-                if (priced < bound || pair_term < 0 || self.ruled)
-                    && let Some(priced) =
-                        self.passes(change, priced + self.graph.between(unit, partner) * pair_term, bound)
+                if (priced < reach || pair_term < 0)
+                    && let Some(priced) = self.passes(
+                        change,
+                        priced + self.graph.between(unit, partner) * pair_term,
+                        reach,
+                        bound,
+                    )
                 {
                     return Some((change, priced));
                 }
@@ -174,11 +180,11 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
-    fn passes(&mut self, change: Change, priced: i64, bound: i64) -> Option<i64> {
-        if !self.ruled {
-            return (priced < bound).then_some(priced);
+    fn passes(&mut self, change: Change, priced: i64, reach: i64, bound: i64) -> Option<i64> {
+        if priced >= reach || !self.ruled {
+            return (priced < reach).then_some(priced);
         }
-        self.work += 12;
+        self.work += 24;
         self.with_rules(change, priced, bound)
     }
 }

@@ -79,8 +79,11 @@ pub(crate) fn assemble(
     let site_names = sites.table.rows().map(|row| row.cell(sites.header.column("name"))).collect();
     unit_costs::learn_notation(&mut costs, &site_names);
     let mut tables: Vec<_> = flows.iter_mut().map(|(sheet, _)| &mut sheet.table).collect();
-    tables.extend([&mut sites.table, &mut fragments.table, &mut costs]);
-    share_notation(&mut tables);
+    tables.extend([&mut sites.table, &mut fragments.table]);
+    // A file with nothing to go by takes the decimal mark of the others. Unit costs are often somebody else's table,
+    // so they tell nothing of the rest.
+    let notations: Vec<_> = tables.iter().map(|table| table.notation).collect();
+    tables.into_iter().chain([&mut costs]).for_each(|table| table.notation = table.notation.or(&notations));
 
     read_sites(&mut problem, &sites, &resources)?;
     read_fragments(&mut problem, &fragments, &resources)?;
@@ -105,12 +108,6 @@ fn find_files(folder: &Path, warnings: &mut Vec<String>) -> Result<[Option<PathB
         warnings.extend(hint.map(|hint| format!("{} is not read; {hint}", folder.join(name).display())));
     }
     Ok(paths)
-}
-
-/// A file with nothing to go by takes the decimal mark of the others that have its separator, if they agree.
-fn share_notation(tables: &mut [&mut Table]) {
-    let own: Vec<_> = tables.iter().map(|table| table.notation).collect();
-    tables.iter_mut().for_each(|table| table.notation = table.notation.or(&own));
 }
 
 /// A table whose columns have names.

@@ -20,7 +20,7 @@ use crate::decimal::plain;
 use crate::error::Result;
 
 /// The part of the remaining time that each search gets.
-const ROUNDS: [f64; 4] = [0.8, 0.6, 0.6, 1.0];
+const ROUNDS: [f64; 4] = [0.88, 0.6, 0.6, 1.0];
 /// Planning may go on this long past the time limit: without a plan, the search was in vain.
 const GRACE: Duration = Duration::from_millis(100);
 

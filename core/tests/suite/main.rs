@@ -1,0 +1,8 @@
+//! The core against the cost formula and brute force, on every kernel that this CPU has.
+
+mod builder;
+mod deltas;
+mod model;
+mod search;
+#[cfg(feature = "wire")]
+mod wire;

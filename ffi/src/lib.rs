@@ -1,0 +1,129 @@
+//! The solver for C, over one block of memory that the caller owns. Nothing is allocated, so nothing is freed.
+//!
+//! The safety rules are the same for every function, and stand once, at [`Devns`].
+#![cfg_attr(target_os = "none", no_std)]
+#![allow(clippy::missing_safety_doc)]
+
+mod problem;
+mod search;
+mod status;
+
+use core::ffi::c_void;
+
+use devns_core::{Builder, Search, Shape};
+use status::{DEVNS_ERROR_ARGUMENT, DEVNS_ERROR_SHAPE, DEVNS_ERROR_STORAGE, Outcome, guard};
+
+/// A problem and its search. It lives in the memory given to `devns_init`, which must stay where it is and be
+/// left alone for as long as the handle is used. One thread at a time may use a handle.
+///
+/// A pointer that is NULL gives DEVNS_ERROR_ARGUMENT unless it is said to be optional; any other must be valid
+/// for its type and count. Fragments, sites and resources count from 0, and resource 0 is size.
+pub struct Devns {
+    /// The search borrows the builder and `search_memory`, so it is dropped before either is used again.
+    search: Option<Search<'static>>,
+    builder: *mut Builder<'static>,
+    search_memory: *mut [u8],
+    fragments: usize,
+}
+
+/// What lies at the start of the caller's memory.
+struct Head {
+    handle: Devns,
+    builder: Builder<'static>,
+}
+
+const HEAD_BYTES: usize = size_of::<Head>() + align_of::<Head>();
+
+fn shape(fragments: usize, sites: usize, traffic: usize, resources: usize, apart_members: usize) -> Shape {
+    Shape::new(fragments, sites).traffic(traffic).resources(resources).apart_members(apart_members)
+}
+
+/// The bytes that `devns_init` needs, at any alignment; SIZE_MAX if the problem is past the limits. `traffic` is
+/// the number of ordered pairs with traffic, `resources` is at least 1, and `apart_members` is the total length
+/// of the apart groups.
+#[unsafe(no_mangle)]
+pub extern "C" fn devns_bytes(
+    fragments: usize,
+    sites: usize,
+    traffic: usize,
+    resources: usize,
+    apart_members: usize,
+) -> usize {
+    let shape = shape(fragments, sites, traffic, resources, apart_members);
+    HEAD_BYTES.saturating_add(shape.problem_bytes()).saturating_add(shape.search_bytes())
+}
+
+/// Makes an empty problem in `memory`: every size and cost is 0, and no site has a limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_init(
+    handle: *mut *mut Devns,
+    memory: *mut c_void,
+    bytes: usize,
+    fragments: usize,
+    sites: usize,
+    traffic: usize,
+    resources: usize,
+    apart_members: usize,
+) -> i32 {
+    guard(|| {
+        let (shape, memory) =
+            (shape(fragments, sites, traffic, resources, apart_members), memory.cast::<u8>());
+        let needed = devns_bytes(fragments, sites, traffic, resources, apart_members);
+        match needed {
+            _ if handle.is_null() || memory.is_null() => return Err(DEVNS_ERROR_ARGUMENT.into()),
+            usize::MAX => return Err(DEVNS_ERROR_SHAPE.into()),
+            _ if bytes < needed => return Err(DEVNS_ERROR_STORAGE.into()),
+            _ => {}
+        }
+        // SAFETY: the caller gives `needed` bytes for good. They are cleared, as C's may be uninitialised, and cut
+        // into three parts that do not overlap, of which the first has room to align the head.
+        unsafe {
+            memory.write_bytes(0, needed);
+            let head = memory.add(memory.addr().wrapping_neg() % align_of::<Head>()).cast::<Head>();
+            let (problem, problem_bytes) = (memory.add(HEAD_BYTES), shape.problem_bytes());
+            let search_memory =
+                core::ptr::slice_from_raw_parts_mut(problem.add(problem_bytes), shape.search_bytes());
+            let builder = &raw mut (*head).builder;
+            builder.write(Builder::new(shape, core::slice::from_raw_parts_mut(problem, problem_bytes))?);
+            (&raw mut (*head).handle).write(Devns { search: None, builder, search_memory, fragments });
+            handle.write(&raw mut (*head).handle);
+        }
+        Ok(())
+    })
+}
+
+/// Runs `call` on a handle that is NULL or from `devns_init`.
+unsafe fn with(handle: *mut Devns, call: impl FnOnce(&mut Devns) -> Outcome) -> i32 {
+    // SAFETY: the caller's rules give this thread the only use of a live handle.
+    guard(|| call(unsafe { handle.as_mut() }.ok_or(DEVNS_ERROR_ARGUMENT)?))
+}
+
+/// `items` must be NULL or valid for `count`.
+unsafe fn slice<'a, T>(items: *const T, count: usize) -> Outcome<&'a [T]> {
+    match count {
+        0 => Ok(&[]),
+        _ if items.is_null() || count > isize::MAX as usize / size_of::<T>() => {
+            Err(DEVNS_ERROR_ARGUMENT.into())
+        }
+        // SAFETY: by the caller's rules.
+        _ => Ok(unsafe { core::slice::from_raw_parts(items, count) }),
+    }
+}
+
+impl Devns {
+    /// Ends the search, which frees the builder for changes.
+    fn builder(&mut self) -> &'static mut Builder<'static> {
+        self.search = None;
+        // SAFETY: only the search that was just dropped could hold another reference.
+        unsafe { &mut *self.builder }
+    }
+}
+
+/// Every argument is checked, so this is not reached. Bare metal cannot unwind, so it would stop here.
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    loop {
+        core::hint::spin_loop();
+    }
+}

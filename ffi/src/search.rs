@@ -1,0 +1,90 @@
+//! Searching in slices.
+
+use devns_core::{Algorithm, Search, Settings};
+
+use crate::status::{
+    DEVNS_ERROR_ARGUMENT, DEVNS_ERROR_INDEX, DEVNS_ERROR_NOT_FOUND, DEVNS_ERROR_NOT_STARTED,
+};
+use crate::{Devns, slice, with};
+
+pub const DEVNS_TUNED: u32 = 0;
+pub const DEVNS_PAPER: u32 = 1;
+pub const DEVNS_TABU: u32 = 2;
+
+/// Starts a search with DEVNS_TUNED, DEVNS_PAPER or DEVNS_TABU, for `budget` steps or, with 0, as many as suit
+/// the problem. `start` is optional: a site for each fragment, such as the last result before a change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_start(
+    handle: *mut Devns,
+    algorithm: u32,
+    seed: u64,
+    budget: u64,
+    start: *const u16,
+) -> i32 {
+    let call = |devns: &mut Devns| {
+        let settings = Settings::new().seed(seed).algorithm(match algorithm {
+            DEVNS_TUNED => Algorithm::Devns,
+            DEVNS_PAPER => Algorithm::DevnsPaper,
+            DEVNS_TABU => Algorithm::Tabu,
+            _ => return Err(DEVNS_ERROR_ARGUMENT.into()),
+        });
+        let (settings, problem) =
+            (if budget > 0 { settings.budget(budget) } else { settings }, devns.builder().build()?);
+        // SAFETY: `builder` has dropped the only other user of this memory.
+        let memory = unsafe { &mut *devns.search_memory };
+        devns.search = Some(match start.is_null() {
+            true => Search::new(problem, settings, memory)?,
+            // SAFETY: the caller gives one site for each fragment.
+            false => Search::resume(problem, settings, unsafe { slice(start, devns.fragments) }?, memory)?,
+        });
+        Ok(())
+    };
+    // SAFETY: by the rules at `Devns`.
+    unsafe { with(handle, call) }
+}
+
+/// Takes up to `steps` more steps. `running` is optional, and is set to whether the budget has any left.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_step(handle: *mut Devns, steps: u64, running: *mut bool) -> i32 {
+    // SAFETY: by the rules at `Devns`.
+    unsafe {
+        with(handle, |devns| {
+            let goes_on = devns.search.as_mut().ok_or(DEVNS_ERROR_NOT_STARTED)?.advance(steps);
+            write_optional(running, goes_on);
+            Ok(())
+        })
+    }
+}
+
+/// Reads the best feasible placement so far into `placement`, whose `count` is the number of fragments. Both
+/// `placement` and `cost` are optional.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_best(
+    handle: *mut Devns,
+    placement: *mut u16,
+    count: usize,
+    cost: *mut u64,
+) -> i32 {
+    // SAFETY: by the rules at `Devns`; the count is checked before the copy.
+    unsafe {
+        with(handle, |devns| {
+            let (sites, best) =
+                devns.search.as_ref().ok_or(DEVNS_ERROR_NOT_STARTED)?.best().ok_or(DEVNS_ERROR_NOT_FOUND)?;
+            match placement.is_null() {
+                true => {}
+                false if count == sites.len() => placement.copy_from(sites.as_ptr(), count),
+                false => return Err(DEVNS_ERROR_INDEX.into()),
+            }
+            write_optional(cost, best);
+            Ok(())
+        })
+    }
+}
+
+/// `slot` must be NULL or valid.
+unsafe fn write_optional<T>(slot: *mut T, value: T) {
+    if !slot.is_null() {
+        // SAFETY: by the caller's rules.
+        unsafe { slot.write(value) }
+    }
+}

@@ -1,0 +1,12 @@
+//! The command, run as its users run it.
+
+mod cases;
+mod commands;
+mod device;
+mod forms;
+mod outputs;
+mod page;
+mod properties;
+mod refusals;
+mod run;
+mod study;
