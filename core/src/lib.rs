@@ -52,6 +52,7 @@ mod model;
 mod permutation;
 mod random;
 mod search;
+mod sort;
 mod state;
 mod storage;
 mod walk;

@@ -4,6 +4,7 @@ use bytemuck::Zeroable;
 
 use super::{Apart, BARRED, END, Features, Flow, Fragment, Member, NOWHERE, Problem, Shape, Site, SiteState};
 use crate::Error;
+use crate::sort::sort_by_key;
 use crate::storage::{Arena, Need};
 
 /// Unit costs stay below this, so that the sum of two fits 32 bits.
@@ -330,7 +331,7 @@ impl<'a> Builder<'a> {
     fn sort_flows(&mut self) {
         let flows = &mut self.flows[..self.flow_count];
         if self.sorted < flows.len() {
-            flows.sort_unstable_by_key(|flow| u64::from(flow.from) << 32 | u64::from(flow.to));
+            sort_by_key(flows, |flow| u64::from(flow.from) << 32 | u64::from(flow.to));
         }
         let mut kept = 0;
         for at in 0..flows.len() {

@@ -123,8 +123,13 @@ impl Improver for Annealer<'_> {
         }
     }
 
-    /// The heat does it.
-    fn randomize(&mut self, _: &mut [u16], _: &mut Random) {}
+    /// With levels or a limit on moves, the heat alone does better.
+    fn randomize(&mut self, child: &mut [u16], random: &mut Random) {
+        let problem = self.walk.graph.problem;
+        if self.regime.shrink.is_none() && !problem.limits_moves() {
+            child.fill_with(|| random.below(problem.sites()) as u16);
+        }
+    }
 
     fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random) {
         if self.regime.shrink.is_some() {

@@ -10,7 +10,7 @@ use crate::walk::Walk;
 
 /// One uphill change for each visit.
 const ALWAYS: i64 = 1 << 20;
-/// The temperature is corrected after about this many uphill changes.
+/// The temperature is corrected after about this many uphill changes, and after fewer at first.
 const WINDOW: i64 = 16;
 
 pub(super) struct Cooling {
@@ -53,7 +53,7 @@ impl Cooling {
                 self.taken += if priced > 0 { ALWAYS } else { 0 };
             }
             self.due += rate;
-            if self.due + self.taken >= 2 * WINDOW * ALWAYS {
+            if self.due + self.taken >= 2 * (1 + self.windows).min(WINDOW) * ALWAYS {
                 self.correct_temperature();
             }
             self.next = if self.next + 1 < walk.units() { self.next + 1 } else { 0 };
@@ -68,8 +68,8 @@ impl Cooling {
     /// Corrects boldly at first, when the temperature is only a guess.
     fn correct_temperature(&mut self) {
         self.windows += 1;
-        let error = (self.due - self.taken) / (2 * WINDOW * ALWAYS / 256);
-        let correction = (self.temperature >> 8) * error / (1 + self.windows / 2).clamp(2, 8);
+        let error = (self.due - self.taken) / ((self.due + self.taken) / 256);
+        let correction = (self.temperature >> 8) * error / (self.windows / 3).clamp(2, 8);
         self.temperature = (self.temperature + correction).clamp(1 << 8, 1 << 52);
         (self.due, self.taken) = (0, 0);
     }

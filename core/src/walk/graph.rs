@@ -5,6 +5,7 @@
 
 use crate::kernel::rows::Link;
 use crate::model::END;
+use crate::sort::sort_by_key;
 use crate::storage::{Arena, Need};
 use crate::{Problem, Shape};
 
@@ -142,7 +143,7 @@ impl<'a> Graph<'a> {
         let mut kept = 0;
         for u in 0..self.units {
             let row = ends[u] as usize..ends[u + 1] as usize;
-            self.links[row.clone()].sort_unstable_by_key(|link| link.other);
+            sort_by_key(&mut self.links[row.clone()], |link| link.other);
             ends[u] = kept as u32;
             for at in row {
                 let link = self.links[at];

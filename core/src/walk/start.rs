@@ -2,6 +2,7 @@
 
 use super::Walk;
 use crate::model::{BARRED, NOWHERE};
+use crate::sort::sort_by_key;
 
 impl Walk<'_> {
     /// Leaves each unit on its current site if it may stay there. The others go, largest first, to the site with
@@ -23,7 +24,7 @@ impl Walk<'_> {
         }
         let order = &mut order[..waiting];
         let is_free = |u: usize| problem.data.fragments[self.graph.leader(u)].bound == 0;
-        order.sort_unstable_by_key(|&u| (is_free(u as usize), -self.graph.size(0, u as usize), u));
+        sort_by_key(order, |&u| (is_free(u as usize), -self.graph.size(0, u as usize), u));
         for &u in &*order {
             self.gains.own_costs(&self.graph, u as usize);
             self.arrive(u as usize, self.cheapest_site(u as usize));
