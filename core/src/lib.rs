@@ -65,3 +65,7 @@ pub use model::{Apart, Builder, Problem, Shape, SiteState};
 pub use search::{Algorithm, Search, Settings};
 pub use state::State;
 pub use storage::Storage;
+
+#[cfg(all(doctest, feature = "wire"))]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -39,14 +39,17 @@ impl Board for Controller {
         }
         let words = ((&raw const _stack_end).addr()..(&raw const _stack_start).addr()).step_by(4);
         // SAFETY: the linker puts these symbols at the ends of the stack, and the scan stops at the first word used.
-        let is_paint = |&word: &usize| unsafe { (word as *const u32).read_volatile() } == cortex_m_rt::STACK_PAINT_VALUE;
+        let is_paint =
+            |&word: &usize| unsafe { (word as *const u32).read_volatile() } == cortex_m_rt::STACK_PAINT_VALUE;
         4 * words.skip_while(is_paint).count() as u32
     }
 
     fn log(&mut self, event: Event) {
         match event {
             Event::Begun(bytes) => defmt::info!("new problem in {} bytes", bytes),
-            Event::Finished(progress) => defmt::info!("cost {} after {} steps", progress.cost, progress.steps),
+            Event::Finished(progress) => {
+                defmt::info!("cost {} after {} steps", progress.cost, progress.steps)
+            }
             Event::Refused(Refusal::Garbled) => defmt::warn!("damaged frame"),
             Event::Refused(Refusal::TooLarge { needed, .. }) => defmt::warn!("no room for {} bytes", needed),
             _ => defmt::warn!("request refused"),

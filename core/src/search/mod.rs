@@ -102,7 +102,7 @@ impl Problem<'_> {
             _ if algorithm == Algorithm::Tabu => {
                 (100 * m * n).min(100_000_000 / (m * (n + m.min(256))).max(1)).max(100)
             }
-            _ => (10 * m * n * m.min(10)).clamp(2000, 600_000),
+            _ => (10 * m * n * m.min(10)).clamp(2000, (6 * m).max(300_000)),
         }
     }
 }

@@ -46,21 +46,19 @@ impl<'a> SwapTabu<'a> {
             sites.copy_from_slice(start);
         }
         crossover::make_permutation(sites, taken, &mut run.random);
-        let mut permutation = Permutation::new(problem, form, cpu, sites, arena);
-        run.record_permutation(permutation.sites, permutation.cost);
-        let next = permutation.step(None, |_, _, _| true);
-        let memory = Memory::new(n, n, arena);
-        let child_cost = i64::MAX;
-        Self {
-            permutation,
-            memory,
-            next,
+        let mut this = Self {
+            permutation: Permutation::new(problem, form, cpu, sites, arena),
+            memory: Memory::new(n, n, arena),
+            next: None,
             arrived: n,
             steps_left: 0,
             longest_tenure: 2 * n,
-            child_cost,
+            child_cost: i64::MAX,
             taken,
-        }
+        };
+        // With no swap chosen yet, this only scans.
+        this.swap(None, i64::MIN, run);
+        this
     }
 
     /// One step of the search on its own.

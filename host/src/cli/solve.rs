@@ -69,10 +69,7 @@ impl Args {
         let [output, moves, page] = self.outputs()?;
         let problem = self.problem.read()?;
         if moves.is_some() && !problem.has_today {
-            return Err(Error::new(
-                "--moves needs a today to start from",
-                "give the fragments their current sites, or use --output",
-            ));
+            warn(&["no fragment has a current site, so there will be no plan for --moves".to_owned()]);
         }
         let Self { algorithm, kernel, time_limit, steps, seed, .. } = self;
         let (target, device, stop) = (self.target.clone(), self.device.clone(), stop_on_interrupt());

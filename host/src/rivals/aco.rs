@@ -2,8 +2,13 @@
 
 use devns_core::Problem;
 
-use super::{Bench, Member, Method, knob};
+use super::{Bench, Member, Method};
 use crate::error::Result;
+
+/// What the best placement adds to its trails at each step.
+const REINFORCEMENT: f64 = 30.0;
+/// The part of the trails that outlasts a new best placement.
+const MEMORY: f64 = 0.5;
 
 pub(super) struct Ant {
     sites: usize,
@@ -29,13 +34,11 @@ impl Method for Ant {
     fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
         let walk: Vec<u16> =
             self.trails.chunks_exact(self.sites).map(|trails| bench.random.weighted(trails) as u16).collect();
-        bench.go_to(&walk);
-        bench.descend();
-        let found = bench.member();
+        let found = bench.develop(&walk);
         let best = self.best.get_or_insert_with(|| found.clone());
         if found.fitness < best.fitness {
             (*best, self.deposit) = (found.clone(), 1.0);
-            self.trails.iter_mut().for_each(|trail| *trail = 1.0 + (*trail - 1.0) * knob(3, 0.0));
+            self.trails.iter_mut().for_each(|trail| *trail = 1.0 + (*trail - 1.0) * MEMORY);
         } else if found.sites == best.sites {
             self.deposit += 1.0;
             self.trails.fill(self.deposit);
@@ -44,7 +47,7 @@ impl Method for Ant {
             self.trails.chunks_exact_mut(self.sites).zip(found.sites.iter().zip(&best.sites))
         {
             trails[usize::from(own)] += self.deposit;
-            trails[usize::from(best)] += knob(4, 6.0);
+            trails[usize::from(best)] += REINFORCEMENT;
         }
         Ok(())
     }

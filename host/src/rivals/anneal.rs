@@ -1,7 +1,12 @@
 //! Simulated annealing over feasible moves and swaps, cooled geometrically over the whole budget.
 
-use super::{Bench, Method, knob};
+use super::{Bench, Method};
 use crate::error::Result;
+
+/// The temperatures at both ends, as parts of the spread.
+const HOT: f64 = 0.3;
+const COLD: f64 = 0.015;
+const SWAP_CHANCE: f64 = 0.75;
 
 pub(super) struct Annealing {
     /// The mean size of a move's delta at the start.
@@ -22,8 +27,7 @@ impl Annealing {
 
 impl Method for Annealing {
     fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
-        let (hot, cold) = (knob(0, 0.3), knob(1, 0.01));
-        let temperature = self.spread * hot * libm::pow(cold / hot, bench.progress);
+        let temperature = self.spread * HOT * libm::pow(COLD / HOT, bench.progress);
         if !bench.state.is_feasible() {
             let anywhere = bench.any_placement();
             bench.go_to(&anywhere);
@@ -32,7 +36,7 @@ impl Method for Annealing {
         }
         for _ in 0..16 * bench.fragments() {
             let (j, k, site) = (bench.any_fragment(), bench.any_fragment(), bench.any_site());
-            let is_swap = bench.random.chance(knob(2, 0.7));
+            let is_swap = bench.random.chance(SWAP_CHANCE);
             let state = &mut bench.state;
             let delta = if is_swap { state.swap_delta(j, k) } else { state.move_delta(j, site) } as f64;
             if delta > 12.0 * temperature

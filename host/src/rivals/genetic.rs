@@ -1,7 +1,11 @@
 //! Steady-state genetic algorithms that differ only in their crossover.
 
-use super::{Bench, Member, Method, knob};
+use super::{Bench, Member, Method};
 use crate::error::Result;
+
+const POPULATION: usize = 14;
+/// A child gets from one to this many random moves and swaps.
+const MUTATIONS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Crossover {
@@ -37,7 +41,7 @@ impl Genetic {
             };
             *site = if from_other { other.sites[j] } else { *site };
         }
-        for _ in 0..1 + bench.random.below(knob(5, 2.0) as usize) {
+        for _ in 0..1 + bench.random.below(MUTATIONS) {
             let (j, k) = (bench.any_fragment(), bench.any_fragment());
             if bench.random.chance(0.5) { child.swap(j, k) } else { child[j] = bench.any_site() }
         }
@@ -46,7 +50,7 @@ impl Genetic {
 
     /// It takes the place of the worst member if it is better, and no copy of another.
     pub fn admit(&mut self, child: Member) {
-        if self.members.len() < knob(6, 40.0) as usize {
+        if self.members.len() < POPULATION {
             self.members.push(child);
         } else if self.members.iter().all(|member| member.sites != child.sites)
             && let Some(worst) = self.members.iter_mut().max_by_key(|member| member.fitness)
@@ -59,16 +63,8 @@ impl Genetic {
 
 impl Method for Genetic {
     fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
-        let child = if self.members.len() < knob(6, 40.0) as usize {
-            bench.any_placement()
-        } else {
-            self.breed(bench)
-        };
-        bench.go_to(&child);
-        if bench.random.chance(knob(7, 0.0)) {
-            bench.descend();
-        }
-        self.admit(bench.member());
+        let child = if self.members.len() < POPULATION { bench.any_placement() } else { self.breed(bench) };
+        self.admit(bench.develop(&child));
         Ok(())
     }
 }

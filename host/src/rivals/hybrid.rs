@@ -3,8 +3,12 @@
 use devns_core::{Algorithm, Problem, Search, Settings};
 
 use super::genetic::{Crossover, Genetic};
-use super::{Bench, Method, knob};
+use super::{Bench, Method};
 use crate::error::Result;
+
+/// Every so many steps is a tabu search, of this many steps for each fragment.
+const PERIOD: usize = 10;
+const TABU_STEPS: usize = 4;
 
 pub(super) struct Hybrid {
     genetic: Genetic,
@@ -25,13 +29,14 @@ impl Hybrid {
 impl Method for Hybrid {
     fn step(&mut self, bench: &mut Bench<'_>) -> Result<()> {
         self.steps += 1;
-        if !self.steps.is_multiple_of(knob(8, 50.0) as usize) {
+        if !self.steps.is_multiple_of(PERIOD) {
             return self.genetic.step(bench);
         }
         let members = &mut self.genetic.members;
         members.sort_by_key(|member| member.fitness);
         let start = &members[bench.random.below(members.len().div_ceil(4))].sites;
-        let steps = (knob(9, 2.0) * bench.fragments().min(128) as f64) as u64;
+        let steps = (TABU_STEPS * bench.fragments())
+            .min(4_000_000 / (bench.fragments() * bench.problem.sites())) as u64;
         let settings = Settings::new()
             .algorithm(Algorithm::Tabu)
             .kernel(bench.kernel)

@@ -1,7 +1,8 @@
 //! The methods that the paper compares itself with, in their usual forms. Robust tabu search is in the core.
 //!
 //! All of them price changes and repair placements through [`State`], so they share the kernel with `devns` and
-//! keep every rule.
+//! keep every rule. Their constants are the best of a few tried on problems in the paper's style. The population
+//! methods take each new placement down to a local optimum, without which they are 3 to 10 times further off.
 
 mod aco;
 mod anneal;
@@ -84,8 +85,11 @@ impl Bench<'_> {
         self.state.repair();
     }
 
-    fn descend(&mut self) {
+    /// A new placement, repaired and taken down to a local optimum.
+    fn develop(&mut self, sites: &[u16]) -> Member {
+        self.go_to(sites);
         while self.state.improve() {}
+        self.member()
     }
 
     /// Notes the state if it is the best so far.
@@ -167,13 +171,4 @@ impl Stepper for Rival<'_> {
     fn best(&mut self) -> Result<Option<Placement>> {
         Ok(self.bench.best.clone().map(|best| best.0))
     }
-}
-
-// TUNE
-fn knob(i: usize, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        (0..32).map(|i| std::env::var(format!("R{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    })[i]
-        .unwrap_or(default)
 }

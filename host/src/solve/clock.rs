@@ -42,6 +42,12 @@ impl<'a> Clock<'a> {
         Self { end: self.end.and_then(|end| end.checked_sub(reserve)).max(self.part(0.5).end), ..self }
     }
 
+    /// A clock for planning, which has a moment more and goes on after a stop: without a plan, the search was in vain.
+    pub fn with_grace(self) -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self { stop: &NEVER, ..self.at_least(Duration::from_millis(100)) }
+    }
+
     /// A clock with at least this long to go, for work without which there is no answer.
     pub fn at_least(self, time: Duration) -> Self {
         Self { end: self.end.map(|end| end.max(Instant::now() + time)), ..self }

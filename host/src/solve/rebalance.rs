@@ -3,8 +3,6 @@
 //! The search knows nothing of plans. If its placement has none, the moves that got stuck are ruled out and it
 //! searches again; what safe moves alone can reach is the last resort.
 
-use std::time::Duration;
-
 use devns_core::{Builder, State};
 
 use super::clock::Clock;
@@ -21,8 +19,6 @@ use crate::error::Result;
 
 /// The part of the remaining time that each search gets.
 const ROUNDS: [f64; 4] = [0.88, 0.6, 0.6, 1.0];
-/// Planning may go on this long past the time limit: without a plan, the search was in vain.
-const GRACE: Duration = Duration::from_millis(100);
 
 pub(super) fn no_way(obstacles: &str) -> String {
     format!("no safe order of moves was found to any feasible placement: {obstacles}")
@@ -41,7 +37,7 @@ impl<'a> Tally<'a> {
         if self.reachable.as_ref().is_some_and(|best| best.rank() <= candidate.rank()) {
             return None;
         }
-        match plan(self.instance, &candidate.placement, clock.at_least(GRACE)) {
+        match plan(self.instance, &candidate.placement, clock.with_grace()) {
             Ok(moves) => candidate.moves = Some(moves),
             Err(stuck) if candidate.moves.is_none() => {
                 if self.blocked.as_ref().is_none_or(|(best, _)| candidate.rank() < best.rank()) {
@@ -72,7 +68,7 @@ impl<'a> Tally<'a> {
     /// Lists what can be reached, which finds plans that the planner misses. For a small problem, the exact
     /// search then picks the best of those.
     fn explore(&mut self, with_exact: bool, clock: Clock<'_>) {
-        let (instance, clock) = (self.instance, clock.at_least(GRACE));
+        let (instance, clock) = (self.instance, clock.with_grace());
         let Some(reach) = Reach::explore(instance, clock.part(0.5)) else { return };
         let mut placements =
             Vec::from_iter(self.blocked.as_ref().map(|(blocked, _)| blocked.placement.clone()));
@@ -114,7 +110,7 @@ pub(super) fn rebalance(
         };
         let searched = began.elapsed();
         let mut state = State::new(core, searcher.kernel, &found, &mut state_storage)?;
-        polish::undo_idle_moves(instance, &mut state, clock.at_least(GRACE));
+        polish::undo_idle_moves(instance, &mut state, clock.with_grace());
         start = Some(state.placement().to_vec());
         let stuck =
             Candidate::new(problem, state.placement().to_vec()).and_then(|found| tally.offer(found, clock));

@@ -2,7 +2,7 @@
 
 use super::instance::{BARRED, Instance, Link, UNLIMITED};
 use crate::Problem;
-use crate::decimal::{Decimal, Zero, approximate, places, to_fixed};
+use crate::decimal::{Decimal, Signed, Zero, approximate, places, to_fixed};
 use crate::error::{Error, Result};
 use crate::problem::State;
 
@@ -11,12 +11,41 @@ const UNIT_COST_LIMIT: f64 = 5e8;
 const VOLUME_LIMIT: f64 = 2.1e9;
 const COST_LIMIT: f64 = 1e17;
 
+/// Where costs have to be rounded, a huge one that only means "never" must not round all the others to nothing.
+/// So the search sees no cost above a million times the usual.
+#[derive(Default)]
+struct Caps {
+    unit_cost: Option<Decimal>,
+    site_cost: Option<Decimal>,
+}
+
+impl Caps {
+    fn new(problem: &Problem) -> Self {
+        let cap = |costs: &mut dyn Iterator<Item = &Decimal>| {
+            let mut costs: Vec<&Decimal> = costs.filter(|cost| cost.is_positive()).collect();
+            let quartile = costs.len().checked_sub(1)? / 4;
+            Some(*costs.select_nth_unstable(quartile).1 * Decimal::from(1_000_000))
+        };
+        let unit_cost = cap(&mut problem.unit_costs.iter().flatten());
+        let site_cost = cap(&mut problem.fragments.iter().flat_map(|f| &f.site_costs).map(|(_, cost)| cost));
+        let sent: Decimal = problem.access.iter().chain(&problem.traffic).map(|flow| &flow.amount).sum();
+        Self { site_cost: site_cost.max(unit_cost.as_ref().map(|cap| cap * sent)), unit_cost }
+    }
+}
+
+fn capped<'a>(cost: &'a Decimal, cap: &'a Option<Decimal>) -> &'a Decimal {
+    cap.as_ref().map_or(cost, |cap| cap.min(cost))
+}
+
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self> {
         let (m, n, units) = (problem.fragments.len(), problem.sites.len(), problem.units());
         let moves: Vec<_> =
             problem.fragments.iter().map(|f| f.current.map(|_| &problem.move_price * &f.sizes[0])).collect();
-        let (amount_places, cost_places, is_rounded) = choose_places(problem, &units, &moves);
+        let choose = |caps: &Caps| choose_places(problem, &units, &moves, caps);
+        let is_rounded = choose(&Caps::default()).2;
+        let caps = if is_rounded { Caps::new(problem) } else { Caps::default() };
+        let (amount_places, cost_places, _) = choose(&caps);
         let mut groups_of = vec![Vec::new(); m];
         for (number, group) in problem.apart.iter().enumerate() {
             group.fragments.iter().for_each(|&j| groups_of[j].push(number));
@@ -31,7 +60,7 @@ impl<'a> Instance<'a> {
             unit_costs: problem
                 .unit_costs
                 .iter()
-                .map(|cost| cost.as_ref().map_or(0, |c| fixed(c, cost_places)))
+                .map(|cost| cost.as_ref().map_or(0, |c| fixed(capped(c, &caps.unit_cost), cost_places)))
                 .collect(),
             own: vec![0; m * n],
             traffic: Vec::new(),
@@ -43,7 +72,7 @@ impl<'a> Instance<'a> {
             units,
         };
         (0..problem.resources()).try_for_each(|resource| instance.add_resource(resource))?;
-        instance.add_own_costs(amount_places, &moves);
+        instance.add_own_costs(amount_places, &moves, &caps);
         instance.add_traffic(amount_places);
         Ok(instance)
     }
@@ -77,7 +106,7 @@ impl<'a> Instance<'a> {
         Ok(())
     }
 
-    fn add_own_costs(&mut self, amount_places: i64, moves: &[Option<Decimal>]) {
+    fn add_own_costs(&mut self, amount_places: i64, moves: &[Option<Decimal>], caps: &Caps) {
         let (problem, n) = (self.problem, self.n);
         let price = |from, to| if self.is_linked(from, to) { self.unit_cost(from, to) } else { BARRED };
         let to_reader: Vec<i64> = (0..n * n).map(|cell| price(cell % n, cell / n)).collect();
@@ -111,7 +140,8 @@ impl<'a> Instance<'a> {
                 (0..n).filter(|&s| problem.bar(j, s as u16).is_some()).for_each(|s| row[s] = BARRED);
             }
             for (site, cost) in fragment.site_costs.iter().map(|(site, cost)| (usize::from(*site), cost)) {
-                row[site] += if row[site] == BARRED { 0 } else { fixed(cost, self.places) };
+                row[site] +=
+                    if row[site] == BARRED { 0 } else { fixed(capped(cost, &caps.site_cost), self.places) };
             }
             // The core takes no negative cost, and lifting a whole row changes no choice.
             let lowest = row.iter().copied().fold(0, i64::min);
@@ -140,11 +170,18 @@ fn fixed(value: &Decimal, places: i64) -> i64 {
 }
 
 /// The decimal places of amounts and of unit costs, and whether they are too few to be exact.
-fn choose_places(problem: &Problem, units: &[Vec<usize>], moves: &[Option<Decimal>]) -> (i64, i64, bool) {
+fn choose_places(
+    problem: &Problem,
+    units: &[Vec<usize>],
+    moves: &[Option<Decimal>],
+    caps: &Caps,
+) -> (i64, i64, bool) {
     let flows = || problem.access.iter().chain(&problem.traffic).map(|flow| &flow.amount);
     let amounts = || flows().chain(moves.iter().flatten());
-    let unit_costs = || problem.unit_costs.iter().flatten();
-    let site_costs = || problem.fragments.iter().flat_map(|f| &f.site_costs).map(|(_, cost)| cost);
+    let unit_costs = || problem.unit_costs.iter().flatten().map(|cost| capped(cost, &caps.unit_cost));
+    let site_costs = || {
+        problem.fragments.iter().flat_map(|f| &f.site_costs).map(|(_, cost)| capped(cost, &caps.site_cost))
+    };
     let needed = [places(amounts()), places(unit_costs()), places(site_costs())];
 
     let mut volumes = vec![0.0; problem.fragments.len()];

@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
-use crate::read::Notation;
 
 pub(super) const VERSION: u32 = 1;
 /// How every line begins, which tells a torn record from somebody's other file.
@@ -53,7 +52,8 @@ pub(super) struct Record {
 
 impl Record {
     pub fn exact_cost(&self) -> Option<Decimal> {
-        self.cost.as_ref().and_then(|cost| Notation::POINT.number(cost).ok())
+        // With no exponent allowed, a short text cannot stand for a huge number.
+        self.cost.as_ref().filter(|cost| !cost.contains(['e', 'E']))?.parse().ok()
     }
 
     pub fn line(&self) -> String {
@@ -145,7 +145,7 @@ fn parse(line: &[u8]) -> Result<Record> {
         version: u32,
     }
     let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
-    let damaged = |cause| {
+    let damaged = |cause: serde_json::Error| {
         Error::new(
             format!("this is not a benchmark record: {cause}"),
             "remove the line, and the run is made again",
@@ -161,7 +161,9 @@ fn parse(line: &[u8]) -> Result<Record> {
         }
     }
     let record: Record = serde_json::from_slice(line).map_err(damaged)?;
-    record.cost.as_deref().map(|cost| Notation::POINT.number(cost)).transpose()?;
+    if record.cost.is_some() && record.exact_cost().is_none() {
+        return Err(damaged(serde::de::Error::custom("its cost is not a plain number")));
+    }
     Ok(record)
 }
 

@@ -207,3 +207,14 @@ fn a_large_problem_gets_the_best_that_can_be_reached() {
     let result = ran.exits(0, &["costs 90 is blocked", "must be apart"]).json();
     assert_eq!((&result["cost"], result["moves"].as_array().unwrap().len()), (&json!(450), 90));
 }
+
+/// Too many fragments for the exact search, and a link so dear that it would round the others to 0.
+#[test]
+fn a_prohibitive_cost_does_not_blind_the_search() {
+    let changes = json!({
+        "fragments": Vec::from_iter((0..40).map(|j| json!({"name": j.to_string(), "size": 1}))),
+        "access": Vec::from_iter((0..40).map(|j| reads(["a", "b"][j % 2], &j.to_string(), 3.))),
+        "unit_cost": [[0, 0.001, 0.001], [0.001, 0, 0.001], [0.004, 1e15, 0]],
+    });
+    costs("0.015", &[15., 40., 40.], &[], changes);
+}
