@@ -110,5 +110,5 @@ pub(crate) fn near_miss<'a>(word: &str, known: impl IntoIterator<Item = &'a str>
     let scored =
         known.into_iter().take(200_000).map(|name| (strsim::osa_distance(&word, &short(name)), name));
     let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;
-    (distance <= (word.chars().count() + 2) / 3).then(|| format!("did you mean {}?", quoted(name)))
+    (distance <= word.chars().count().div_ceil(3)).then(|| format!("did you mean {}?", quoted(name)))
 }

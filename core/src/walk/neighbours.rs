@@ -147,6 +147,12 @@ impl Walk<'_> {
             if to == from {
                 continue;
             }
+            // A site where the unit breaks a rule is of use only in a swap with the very partner that it breaks it with.
+            // That is rare and dear to look for, so one visit in eight does.
+            if self.ruled && self.pair_faults(unit, to, None) > self.faults_of(unit) && random.below(8) > 0 {
+                self.work += 12;
+                continue;
+            }
             let there = self.gains.cost(unit, to) - here;
             let change = Change { unit, to, partner: None };
             if let Some(priced) =

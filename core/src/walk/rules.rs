@@ -17,8 +17,15 @@ impl Walk<'_> {
         if !data.features.homes {
             return 0;
         }
-        let homes = self.graph.fragments(u).map(|j| data.fragments[j].current);
-        homes.filter(|&home| home != NOWHERE && usize::from(home) != site).count() as i64
+        let is_away = |j: usize| {
+            let home = data.fragments[j].current;
+            i64::from(home != NOWHERE && usize::from(home) != site)
+        };
+        if self.units() == data.fragments.len() {
+            is_away(u)
+        } else {
+            self.graph.fragments(u).map(is_away).sum()
+        }
     }
 
     #[inline]

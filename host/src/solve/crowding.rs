@@ -8,6 +8,9 @@ pub(super) struct Item {
     pub bins: Vec<usize>,
 }
 
+/// How a bin was reached: the item that could go there, and the bin and slot that it would leave.
+type Entry = (usize, Option<(usize, usize)>);
+
 /// The items and the bins of a shortage, if one is found within a limit on work.
 pub(super) fn shortage(items: &[Item], capacities: &[i128]) -> Option<(Vec<usize>, Vec<usize>)> {
     let mut room = capacities.to_vec();
@@ -17,8 +20,7 @@ pub(super) fn shortage(items: &[Item], capacities: &[i128]) -> Option<(Vec<usize
     for (start, item) in items.iter().enumerate() {
         let mut left = item.size;
         while left > 0 {
-            // For each bin reached: the item that could go there, and the bin and slot that it would leave.
-            let mut entry: Vec<Option<(usize, Option<(usize, usize)>)>> = vec![None; room.len()];
+            let mut entry: Vec<Option<Entry>> = vec![None; room.len()];
             let (mut queue, mut reached, mut end) = (VecDeque::from([(start, None)]), Vec::new(), None);
             while let Some((item, source)) = queue.pop_front().filter(|_| end.is_none()) {
                 reached.push(item);

@@ -40,6 +40,8 @@ impl Stepper for Search<'_> {
     }
 }
 
+type Test<'a> = &'a (dyn Fn(&[u16]) -> bool + Sync);
+
 /// One search, in the core's integer costs.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
@@ -52,7 +54,7 @@ pub(crate) struct Job<'a> {
     pub clock: Clock<'a>,
     pub target: Option<u64>,
     /// Where costs are rounded, says whether a placement that meets the target truly does.
-    pub confirms: Option<&'a (dyn Fn(&[u16]) -> bool + Sync)>,
+    pub confirms: Option<Test<'a>>,
     pub start: Option<&'a [u16]>,
     /// Gets the part of the search that is done, and the best cost.
     pub watch: &'a (dyn Fn(f64, Option<u64>) + Sync),

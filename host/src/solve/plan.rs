@@ -209,10 +209,10 @@ impl Planner<'_, '_> {
                 return route.into_iter().all(|site| self.go(fragment, site));
             }
             self.cluster.put(fragment, route.last().copied().or(start));
-            for site in 0..instance.n {
-                if !seen[site] && self.cluster.is_safe(fragment, site as u16) {
-                    seen[site] = true;
-                    routes.push([&route[..], &[site as u16]].concat());
+            for (site, seen) in (0..).zip(&mut seen) {
+                if !*seen && self.cluster.is_safe(fragment, site) {
+                    *seen = true;
+                    routes.push([&route[..], &[site]].concat());
                 }
             }
             self.work -= instance.n as i64;

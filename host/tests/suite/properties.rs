@@ -50,7 +50,7 @@ fn random_problem(seed: u64, m: usize, n: usize) -> (Model, Value) {
     }
     for j in 0..m {
         let (size, current) =
-            ([below(5) as u64, below(3) as u64], (seed % 4 > 0 && below(8) > 0).then(|| below(n)));
+            ([below(5) as u64, below(3) as u64], (!seed.is_multiple_of(4) && below(8) > 0).then(|| below(n)));
         let mut entry = json!({"name": fragment(j), "size": size[0], "resources": {"cpu": size[1]}, "current": current.map(site)});
         let (rule, a, b) = (below(2 * m), below(n), below(n));
         match rule {
