@@ -27,11 +27,11 @@ struct Regime {
 }
 
 /// Few fragments to a site, or dense traffic.
-static FLAT: Regime = Regime { shrink: None, children: 15, members: 120, hot: 17, warm: 32, cold: 60 };
+const FLAT: Regime = Regime { shrink: None, children: 15, members: 120, hot: 17, warm: 32, cold: 60 };
 /// Many fragments to a site, with sparse traffic.
-static LAYERED: Regime = Regime { shrink: Some(8), children: 52, members: 55, hot: 23, warm: 42, cold: 87 };
+const LAYERED: Regime = Regime { shrink: Some(8), children: 52, members: 55, hot: 23, warm: 42, cold: 87 };
 /// The same, with rules that leave little to group, so that each anneal has to be long.
-static TIED: Regime = Regime { shrink: Some(64), children: 9, members: 45, hot: 25, warm: 47, cold: 86 };
+const TIED: Regime = Regime { shrink: Some(64), children: 9, members: 45, hot: 25, warm: 47, cold: 86 };
 
 enum Task {
     Coarsen(usize),
@@ -168,9 +168,9 @@ impl Improver for Annealer<'_> {
                 Task::Settle(settle) => {
                     // The first child is only a fall-back, so it must not take the time that the levels need.
                     let is_enough = self.end == 0
-                        && core::ptr::eq(self.regime, &LAYERED)
+                        && self.regime.shrink.is_some()
                         && self.walk.is_feasible()
-                        && 16 * run.steps > run.budget;
+                        && run.steps > 100.max(run.budget / 32);
                     if is_enough || !settle.advance(&mut self.walk) {
                         run.record(&self.walk);
                         self.walk.write_placement(child);

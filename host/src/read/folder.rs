@@ -22,7 +22,6 @@ pub(super) fn read(folder: &Path) -> Result<Problem> {
     let paths = find_files(folder, &mut problem.warnings)?;
     let open = |file: usize| {
         match &paths[file] {
-        Some(path) if file >= 3 && path.metadata().is_ok_and(|found| found.is_file() && found.len() == 0) => Ok(None),
         Some(path) => Source::open(path).map(Some),
         None if file >= 3 => Ok(None),
         None => Err(Error::new(
@@ -238,6 +237,9 @@ fn read_fragments(problem: &mut Problem, sheet: &Sheet, resources: &[String]) ->
 
 fn read_flows(problem: &mut Problem, sheet: &Sheet, columns: [&str; 3]) -> Result<()> {
     let [from, to, amount] = columns.map(|name| sheet.header.column(name));
+    if sheet.len() == 0 {
+        problem.warnings.push(format!("{} has a header but no rows", sheet.table.source.name));
+    }
     for row in sheet.rows("amount", &mut problem.warnings)? {
         let fragment = |column| row.parse(column, |name| problem.fragment_names.find(name, "fragment"));
         let from = fragment(from)?;

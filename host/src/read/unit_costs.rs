@@ -1,7 +1,7 @@
 //! `unit_cost.csv`, as a matrix or as rows of from, to and cost. Published tables name more sites than a problem
 //! has, so the form is told from where the problem's own sites are named.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::number::Notation;
 use super::table::{Row, Table, heading};
@@ -15,7 +15,11 @@ pub(super) fn learn_notation(table: &mut Table, site_names: &HashSet<&str>) {
 
 pub(super) fn read(problem: &mut Problem, table: &Table) -> Result<()> {
     let n = problem.sites.len();
-    let mut costs = Costs { problem, cells: vec![None; n * n] };
+    let mut lower_case = HashMap::default();
+    for s in 0..n {
+        lower_case.entry(problem.site(s).to_lowercase()).and_modify(|site| *site = None).or_insert(Some(s));
+    }
+    let mut costs = Costs { problem, lower_case, cells: vec![None; n * n] };
     // For each column, the number of rows that name a site in it.
     let mut hits = vec![0; table.rows().map(Row::width).max().unwrap_or(0)];
     for row in table.rows() {
@@ -51,12 +55,14 @@ pub(super) fn read(problem: &mut Problem, table: &Table) -> Result<()> {
 
 struct Costs<'a> {
     problem: &'a Problem,
+    /// A header may be in another case, as long as that does not make two sites one.
+    lower_case: HashMap<String, Option<usize>>,
     cells: Vec<Option<Decimal>>,
 }
 
 impl Costs<'_> {
     fn site(&self, cell: &str) -> Option<usize> {
-        self.problem.site_names.get(cell)
+        self.problem.site_names.get(cell).or_else(|| *self.lower_case.get(&cell.to_lowercase())?)
     }
 
     /// The header row and the column of labels. In a matrix no label is there twice, and what is below a

@@ -144,7 +144,8 @@ fn read(source: Source, warnings: &mut Vec<String>) -> Result<(Vec<String>, Vec<
         CELLS,
         "cells",
     ))?;
-    let is_used = |&column: &usize| column != label && body().any(|row| !row.cell(column).is_empty());
+    let is_used =
+        |&column: &usize| column != label && body().any(|row| Notation::is_number(row.cell(column)));
     let used: Vec<usize> = (0..width).filter(is_used).collect();
     table.learn_notation(header + 1, |column, _| column != label);
 
@@ -158,7 +159,7 @@ fn read(source: Source, warnings: &mut Vec<String>) -> Result<(Vec<String>, Vec<
     warnings.extend(
         unused
             .filter(|name| !name.is_empty())
-            .map(|name| format!("the method {name} has no values, and is left out")),
+            .map(|name| format!("the column {name} has no numbers, and is left out")),
     );
     for row in table.body(header) {
         let row = row?;

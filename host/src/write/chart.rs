@@ -62,7 +62,7 @@ pub(crate) fn steps(lines: &[Vec<(f64, f64)>], end: f64, label: &str, size: (u32
             .max_light_lines(0)
             .bold_line_style(RGBColor(227, 230, 236))
             .label_style(("sans-serif", 16))
-            .x_labels(6)
+            .x_labels(if end / start < 50.0 { 20 } else { 6 })
             .y_labels(6)
             .x_label_formatter(&|&seconds| rounded(seconds, seconds))
             .y_label_formatter(&|&value| rounded(value, margin * 20.0))

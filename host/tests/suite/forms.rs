@@ -109,7 +109,7 @@ fn csv_folders() {
             .unwrap()
             .into()
     };
-    agree(&desk, &[SHOP[0], SHOP[1], SHOP[3]], SOLVE_SHOP, [&shouting]);
+    agree(&desk, &SHOP, SOLVE_SHOP, [&shouting]);
 }
 
 #[test]

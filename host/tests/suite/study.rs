@@ -37,6 +37,7 @@ fn ties_equal_tables_and_missing_cells() {
         rank("p,A,B\nx,1,3\ngap,,1\ny,10,14\n", "").exits(0, &["left out: gap"]).json()["problems"],
         2
     );
+    rank("p,A,B,notes\nx,1,3,slow\ny,2,4,\n", "").exits(0, &["notes has no numbers"]);
     rank("p,A,B\nx,1,3\n", "").exits(2, &["two of each"]);
     rank("p,A,B\nx,1,3\ny,2,fast\nz,1,2\n", "").exits(2, &["t.csv:3, column 3"]);
 }
