@@ -18,12 +18,11 @@ pub(crate) const MAGNITUDE: i64 = 30;
 /// The most decimal places of a number. Doubles written out in full have up to 340.
 pub(crate) const DECIMALS: i64 = 350;
 
+pub(crate) const HELP: &str = "split the problem, or merge small fragments that belong together";
+
 pub(crate) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
     if count > limit {
-        return Err(Error::new(
-            format!("{count} {what} are more than the limit of {limit}"),
-            "split the problem, or merge small fragments that belong together",
-        ));
+        return Err(Error::new(format!("{count} {what} are more than the limit of {limit}"), HELP));
     }
     Ok(())
 }

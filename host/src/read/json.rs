@@ -14,10 +14,9 @@ const VERSION: usize = 1;
 
 pub(super) fn read(source: &Source) -> Result<Problem> {
     let root = Node::root(source)?;
-    check_version(root, VERSION)?;
     let [
         _,
-        _,
+        version,
         sites,
         fragments,
         unit_cost,
@@ -28,22 +27,27 @@ pub(super) fn read(source: &Source) -> Result<Problem> {
         together,
         move_price,
         max_moves,
-    ] = root.fields([
-        "$schema",
-        "version",
-        "sites",
-        "fragments",
-        "unit_cost",
-        "transactions",
-        "access",
-        "traffic",
-        "apart",
-        "together",
-        "move_price",
-        "max_moves",
-    ])?;
+    ] = root
+        .fields([
+            "$schema",
+            "version",
+            "sites",
+            "fragments",
+            "unit_cost",
+            "transactions",
+            "access",
+            "traffic",
+            "apart",
+            "together",
+            "move_price",
+            "max_moves",
+        ])
+        // A later version may have keys that this one lacks, and then the version is the thing to say.
+        .or_else(|error| check_version(root, VERSION).and(Err(error)))?;
+    version.map(|version| is_known(version, VERSION))?;
     let (sites, fragments) = (sites.required()?, fragments.required()?);
-    limits::check_size(fragments.count()?, sites.count()?).map_err(|error| error.at(&source.name))?;
+    limits::check_size(fragments.count(limits::FRAGMENTS)?, sites.count(limits::SITES)?)
+        .map_err(|error| error.at(&source.name))?;
 
     let (mut problem, mut lost) = (Problem::default(), rules::LostSites::default());
     let p = &mut problem;
@@ -77,19 +81,23 @@ pub(super) fn read(source: &Source) -> Result<Problem> {
     Ok(problem)
 }
 
-/// Comes first, since a later version may have keys that this one lacks.
 pub(crate) fn check_version(root: Node<'_>, newest: usize) -> Result<()> {
     root.entries(|key, value| {
         if key.string()?.eq_ignore_ascii_case("version") && !value.is_null() {
-            let version = value.parse(|text| value.notation().count(text))?;
-            if !(1..=newest).contains(&version) {
-                let help =
-                    format!("this release reads versions up to {newest}; a later file needs a later devns");
-                return Err(value.error(format!("format version {version} is unknown"), help));
-            }
+            is_known(value, newest)
+        } else {
+            Ok(())
         }
-        Ok(())
     })
+}
+
+fn is_known(value: Node<'_>, newest: usize) -> Result<()> {
+    let version = value.parse(|text| value.notation().count(text))?;
+    if !(1..=newest).contains(&version) {
+        let help = format!("this release reads versions up to {newest}; a later file needs a later devns");
+        return Err(value.error(format!("format version {version} is unknown"), help));
+    }
+    Ok(())
 }
 
 fn site_of(problem: &Problem, name: Node<'_>) -> Result<u16> {
@@ -185,7 +193,7 @@ fn read_fragment(problem: &mut Problem, node: Node<'_>, lost: &mut rules::LostSi
 
 fn read_unit_costs(problem: &mut Problem, matrix: Node<'_>) -> Result<()> {
     let n = problem.sites.len();
-    let check = |node: Node<'_>, whole: &str, part: &str| match node.count()? {
+    let check = |node: Node<'_>, whole: &str, part: &str| match node.count(limits::SITES)? {
         count if count == n => Ok(()),
         count => Err(node.error(
             format!("{whole} has {}, for {}", counted(count, part), counted(n, "site")),

@@ -81,10 +81,17 @@ impl<'a> Node<'a> {
         self.walk(&mut |_, value| visit(value))
     }
 
-    pub fn count(self) -> Result<usize> {
+    /// The length of a list. It stops counting past `limit`, so that a huge one is refused quickly.
+    pub fn count(self, limit: usize) -> Result<usize> {
         let mut count = 0;
-        self.each(|_| {
+        self.each(|item| {
             count += 1;
+            if count > limit {
+                return Err(item.error(
+                    format!("{} is longer than the limit of {limit}", self.key),
+                    crate::limits::HELP,
+                ));
+            }
             Ok(())
         })?;
         Ok(count)

@@ -65,7 +65,7 @@ fn bad_matrices_and_absurd_sizes() {
     desk.put("p", "").run("solve p").exits(2, &["empty"]);
     desk.put("p", format!("{{\"fragments\": [], \"sites\": [{}0]}}", "0,".repeat(3000)))
         .run("solve p")
-        .exits(2, &["3001 sites"]);
+        .exits(2, &["limit of 2048"]);
     std::fs::File::create(desk.path("p")).unwrap().set_len(1 << 30).unwrap();
     desk.run("solve p").exits(2, &["128 MiB"]);
     desk.run("solve nowhere").exits(2, &["nowhere: cannot read"]);
