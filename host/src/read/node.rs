@@ -21,10 +21,13 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    /// An object's syntax is checked as it is first walked, which saves a pass over a large file.
     pub fn root(source: &'a Source) -> Result<Self> {
-        let value: &RawValue =
-            serde_json::from_str(&source.text).map_err(|cause| syntax_error(source, &cause))?;
-        Ok(Self { source, text: value.get(), key: "the file" })
+        let text = source.text.trim_ascii();
+        if !text.starts_with('{') {
+            check_syntax(source)?;
+        }
+        Ok(Self { source, text, key: "the file" })
     }
 
     /// Places an error at this value.
@@ -132,8 +135,15 @@ impl<'a> Node<'a> {
     fn walk(self, visit: &mut dyn FnMut(Self, Self) -> Result<()>) -> Result<()> {
         let mut failure = None;
         let walker = Walker { parent: self, visit, failure: &mut failure };
-        let walked = serde_json::Deserializer::from_str(self.text).deserialize_any(walker);
-        failure.map_or_else(|| walked.map_err(|cause| self.error(cause, "check the JSON here")), Err)
+        let mut reader = serde_json::Deserializer::from_str(self.text);
+        let walked = reader.deserialize_any(walker).and_then(|()| reader.end());
+        match (failure, walked) {
+            (Some(error), _) => Err(error),
+            (None, Err(cause)) => {
+                check_syntax(self.source).and(Err(self.error(cause, "check the JSON here")))
+            }
+            (None, Ok(())) => Ok(()),
+        }
     }
 }
 
@@ -195,6 +205,10 @@ impl<'a> Visitor<'a> for Walker<'a, '_> {
         }
         Ok(())
     }
+}
+
+fn check_syntax(source: &Source) -> Result<()> {
+    serde_json::from_str::<&RawValue>(&source.text).map(drop).map_err(|cause| syntax_error(source, &cause))
 }
 
 fn syntax_error(source: &Source, cause: &serde_json::Error) -> Error {

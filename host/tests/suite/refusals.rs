@@ -33,6 +33,7 @@ fn bad_json() {
     json("120", "true", &["size should hold"]);
     json("\"drain\"", "\"draining\"", &["did you mean \"drain\"?"]);
     json("\"version\": 1", "\"version\": 2, \"later\": 0", &["version 2"]);
+    json("7\n}", "7\n} {}", &["trailing characters"]);
     json("7\n}", "7", &["ends too early"]);
     json("carts", "ca\0rts", &["not valid text"]);
 }
