@@ -1,11 +1,12 @@
 //! Improves a child of the tuned method by annealing: on coarse groups of fragments first where there are many,
-//! then on finer ones.
+//! then on finer ones, and last by shakes where rules tie them down.
 
 use super::coarsen::Hierarchy;
 use super::cooling::Cooling;
 use super::crossover;
 use super::devns::{Improver, Plan};
 use super::run::Run;
+use super::shake::Shaking;
 use crate::Shape;
 use crate::random::Random;
 use crate::storage::{Arena, Need};
@@ -24,19 +25,25 @@ struct Regime {
     hot: u32,
     warm: u32,
     cold: u32,
+    /// This many percent of a child's effort go on shakes, which need levels for their scratch.
+    shakes: u64,
 }
 
 /// Few fragments to a site, or dense traffic.
-const FLAT: Regime = Regime { shrink: None, children: 15, members: 120, hot: 17, warm: 32, cold: 60 };
+const FLAT: Regime =
+    Regime { shrink: None, children: 15, members: 120, hot: 17, warm: 32, cold: 60, shakes: 0 };
 /// Many fragments to a site, with sparse traffic.
-const LAYERED: Regime = Regime { shrink: Some(8), children: 52, members: 55, hot: 23, warm: 42, cold: 87 };
-/// The same, with rules that leave little to group, so that each anneal has to be long.
-const TIED: Regime = Regime { shrink: Some(64), children: 9, members: 45, hot: 25, warm: 47, cold: 86 };
+const LAYERED: Regime =
+    Regime { shrink: Some(8), children: 52, members: 55, hot: 23, warm: 42, cold: 87, shakes: 0 };
+/// The same, with rules that leave little to group, so that shakes have to do what levels cannot.
+const TIED: Regime =
+    Regime { shrink: Some(64), children: 5, members: 45, hot: 25, warm: 47, cold: 86, shakes: 62 };
 
 enum Task {
     Coarsen(usize),
     Load,
     Anneal(Cooling),
+    Shake(Shaking),
     Settle(Settle),
 }
 
@@ -48,7 +55,8 @@ pub(super) struct Annealer<'a> {
     task: Task,
     level: usize,
     is_fresh: bool,
-    /// The progress of the run at which the child should be annealed.
+    /// The progress of the run at which the child should be annealed, and at which it should be shaken too.
+    cooled: u64,
     end: u64,
     /// The child's second parent, where there are levels.
     guide: &'a mut [u16],
@@ -77,6 +85,7 @@ impl<'a> Annealer<'a> {
             task: Task::Settle(Settle::default()),
             level: 0,
             is_fresh: true,
+            cooled: 0,
             end: 0,
             guide: arena.take(shape.fragments),
             chosen: arena.take(shape.sites),
@@ -106,10 +115,10 @@ impl<'a> Annealer<'a> {
 
     /// Each level takes twice its even share of what is left, as against the finer ones.
     fn cooling(&mut self, now: u64) -> Cooling {
-        let share = self.end.saturating_sub(now) * 2 / (2 + self.level as u64);
+        let share = self.cooled.saturating_sub(now) * 2 / (2 + self.level as u64);
         let is_hot = self.is_fresh && self.level == self.hierarchy.depth;
         let rates = (if is_hot { self.regime.hot } else { self.regime.warm }, self.regime.cold);
-        Cooling::new(&mut self.walk, (now, now + share), (rates.0 * 256 / 10, rates.1 * 256 / 10))
+        Cooling::new(&mut self.walk, (now, now + share), rates)
     }
 }
 
@@ -144,6 +153,7 @@ impl Improver for Annealer<'_> {
         // A little of the effort is kept for settling.
         (self.is_fresh, self.end, self.hierarchy.depth) =
             (is_fresh, run.progress() + effort - effort / 32, 0);
+        self.cooled = self.end - effort * self.regime.shakes / 100;
         if is_fresh {
             self.guide.copy_from_slice(child);
         }
@@ -159,12 +169,21 @@ impl Improver for Annealer<'_> {
                 &mut Task::Coarsen(shrink) => self.coarsen(child, shrink, &mut run.random),
                 Task::Load if !self.walk.is_loaded() => self.walk.load_next(),
                 Task::Load => self.task = Task::Anneal(self.cooling(run.progress())),
-                Task::Anneal(cooling) if !cooling.is_over(run) => cooling.advance(&mut self.walk, run),
+                Task::Anneal(cooling) if !cooling.schedule.is_over(run) => {
+                    cooling.advance(&mut self.walk, run)
+                }
                 Task::Anneal(_) if self.level > 0 => {
                     self.walk.write_placement(child);
                     self.enter(self.level - 1, child);
                 }
-                Task::Anneal(_) => self.task = Task::Settle(Settle::default()),
+                Task::Anneal(_) if self.cooled < self.end => {
+                    let span = (run.progress(), self.end);
+                    self.task = Task::Shake(Shaking::new(&mut self.walk, self.hierarchy.scratch(), span));
+                }
+                Task::Shake(shaking) if !shaking.schedule.is_over(run) => {
+                    shaking.advance(&mut self.walk, self.hierarchy.scratch(), run);
+                }
+                Task::Anneal(_) | Task::Shake(_) => self.task = Task::Settle(Settle::default()),
                 Task::Settle(settle) => {
                     // The first child is only a fall-back, so it must not take the time that the levels need.
                     let is_enough = self.end == 0

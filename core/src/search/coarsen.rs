@@ -54,6 +54,11 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
+    /// Six cells for each fragment, which are free until the next `deepen`.
+    pub fn scratch(&mut self) -> &mut [u32] {
+        bytemuck::cast_slice_mut(self.groups)
+    }
+
     pub fn labels(&self, level: usize) -> Option<&[u32]> {
         let m = self.groups.len();
         level.checked_sub(1).map(|row| &self.labels[row * m..][..m])

@@ -8,6 +8,8 @@ mod devns;
 mod paper;
 mod population;
 mod run;
+mod schedule;
+mod shake;
 mod swap_tabu;
 mod tabu;
 
@@ -120,7 +122,7 @@ enum Method<'a> {
 /// A search that advances in slices and always has its best feasible placement at hand.
 ///
 /// A step of the tuned method takes a few microseconds on a desktop core. Only on a problem with many more
-/// fragments than sites does an occasional step take longer: one pass over the traffic.
+/// fragments than sites does an occasional step take longer: a pass over the traffic, or a few hundred moves.
 pub struct Search<'a> {
     run: Run<'a>,
     method: Method<'a>,

@@ -2,6 +2,8 @@
 //!
 //! A walk may be infeasible. What it breaks is counted exactly, and has a price that the search adapts.
 
+mod eject;
+mod fence;
 mod gains;
 mod graph;
 mod loads;
@@ -11,6 +13,7 @@ mod residents;
 mod rules;
 mod settle;
 mod start;
+mod trial;
 
 use gains::Gains;
 pub(crate) use graph::Graph;
@@ -19,6 +22,7 @@ pub(crate) use neighbours::Mode;
 use prices::RulePrices;
 use residents::Residents;
 pub(crate) use settle::Settle;
+pub(crate) use trial::Trial;
 
 use crate::kernel::Cpu;
 use crate::model::NOWHERE;

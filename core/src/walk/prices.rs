@@ -8,8 +8,10 @@ const RULE_PRICE_LIMIT: i64 = 1 << 56;
 #[derive(Clone, Copy, Default)]
 pub(super) struct RulePrices {
     pub fault: i64,
-    /// For each move over the budget.
+    /// For each move over the budget; under shakes, for each move.
     pub budget: i64,
+    /// Under shakes, the price at which about as many fragments move as may.
+    fare: i64,
     /// Costs are halved this many times, in place of raising prices past their limit.
     pub cost_shift: u32,
     /// What the prices were set from.
@@ -48,7 +50,7 @@ impl Walk<'_> {
             let price = level / self.loads.mean_weight(resource);
             self.loads.reprice(resource, |_, _| price);
         }
-        self.prices = RulePrices { fault: level, budget: level, cost_shift: 0, level };
+        self.prices = RulePrices { fault: level, budget: level, fare: level, cost_shift: 0, level };
     }
 
     /// For tabu search and repair: raises the price of what is broken by `up` 4096ths, and lowers the others.
@@ -83,6 +85,44 @@ impl Walk<'_> {
         self.adapt_rule_prices(22, 70 * (1100 - done) / 1024);
     }
 
+    /// Guesses the fare from what a move over the budget has come to cost.
+    pub(crate) fn begin_fares(&mut self) {
+        self.prices.fare = self.prices.budget / 2;
+    }
+
+    /// For shakes, after `shakes` more of them and `done` 1024ths through. Prices change more slowly in a large
+    /// graph, where a site is seldom shaken, and towards the end they only rise.
+    ///
+    /// The fare drifts until the number of moves meets the budget. The price of a move is the fare, plus or minus
+    /// the part by which the budget is missed, which damps the swings.
+    pub(crate) fn steer_shake_prices(&mut self, done: i64, shakes: i64) {
+        let (problem, units, level) = (self.graph.problem, self.units() as i64, self.prices.level);
+        let up = (25_000 * shakes / units).clamp(1, 1024);
+        let down = up * (874 - done).max(0) / 2048;
+        for resource in 0..self.loads.resources() {
+            let floor = (level >> 10) / self.loads.mean_weight(resource);
+            self.loads.reprice(resource, |price, overfull| {
+                adjusted(price, if overfull { up } else { -down }).max(floor)
+            });
+        }
+        self.adapt_rule_prices(up, down);
+        if problem.limits_moves() {
+            let (allowed, fare) = (i64::from(problem.data.max_moves), self.prices.fare);
+            let excess = (self.moved - allowed) * 4096 / (allowed + 8);
+            let drift = (400 * shakes * excess / units).clamp(-1 << 14, 1 << 14);
+            let fare = fare + part(fare >> 6, drift) + i64::from(drift > 0);
+            self.prices.fare = fare.clamp((level >> 14).max(1), RULE_PRICE_LIMIT / 2);
+            self.prices.budget = adjusted(self.prices.fare, excess.clamp(-2048, 4095));
+        }
+    }
+
+    /// For shakes that have to end feasible: whatever breaks is dear, and a move costs the fare.
+    pub(crate) fn fix_shake_prices(&mut self) {
+        let RulePrices { fare, level, .. } = self.prices;
+        self.set_prices(8 * level);
+        self.prices.budget = fare;
+    }
+
     fn adapt_rule_prices(&mut self, up: i64, down: i64) {
         let RulePrices { fault, budget, level, .. } = self.prices;
         let adapt = |price, is_broken, floor| {
@@ -97,12 +137,13 @@ impl Walk<'_> {
     /// cost included, so that any overload comes to outweigh any saving.
     pub(super) fn press_prices(&mut self) {
         self.adapt_prices(1024, 0);
-        let RulePrices { fault, budget, cost_shift, level } = self.prices;
+        let RulePrices { fault, budget, cost_shift, .. } = self.prices;
         if self.loads.is_at_price_limit() || fault.max(budget) == RULE_PRICE_LIMIT {
             (0..self.loads.resources())
                 .for_each(|resource| self.loads.reprice(resource, |price, _| price / 2));
             let cost_shift = (cost_shift + 1).min(62);
-            self.prices = RulePrices { fault: fault / 2 + 1, budget: budget / 2 + 1, cost_shift, level };
+            self.prices =
+                RulePrices { fault: fault / 2 + 1, budget: budget / 2 + 1, cost_shift, ..self.prices };
         }
     }
 }

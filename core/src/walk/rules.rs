@@ -28,6 +28,13 @@ impl Walk<'_> {
         }
     }
 
+    /// The current site of the unit's leader.
+    #[inline]
+    pub(crate) fn home(&self, u: usize) -> Option<usize> {
+        let home = self.graph.problem.data.fragments[self.graph.leader(u)].current;
+        (home != NOWHERE).then_some(home.into())
+    }
+
     #[inline]
     pub(super) fn over_budget(&self, moved: i64) -> i64 {
         (moved - i64::from(self.graph.problem.data.max_moves)).max(0)
