@@ -16,6 +16,7 @@ mod rebalance;
 mod scale;
 mod searcher;
 mod solution;
+mod stopover;
 
 use std::time::Duration;
 

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::clock::Clock;
 use super::cluster::{Cluster, Move, Obstacle};
 use super::instance::Instance;
+use super::stopover::Planner;
 use crate::error::listed;
 
 /// How many moves the planner may weigh in looking for stopovers.
@@ -23,15 +24,33 @@ pub(crate) fn plan<'a>(
     target: &[u16],
     clock: Clock<'_>,
 ) -> Result<Vec<Move>, Stuck<'a>> {
-    let mut planner = Planner {
-        cluster: Cluster::today(instance),
-        target,
-        residents: vec![Vec::new(); instance.n],
-        work: WORK,
-    };
-    (0..instance.m).for_each(|j| {
-        instance.home(j).into_iter().for_each(|home| planner.residents[usize::from(home)].push(j))
-    });
+    // The plan with few stopovers is the shorter, but can take long to fail. So it gets a brief try, and its full
+    // share only when the other has had its turn.
+    let mut planner = Planner::new(instance, target, WORK / 16);
+    let mut waiting = with_few_stopovers(&mut planner, clock.part(0.2));
+    if !waiting.is_empty() {
+        let mut longer = Planner::new(instance, target, WORK);
+        let has_way = largest_first(&mut longer, clock.part(0.9));
+        planner.work = WORK;
+        waiting = with_few_stopovers(&mut planner, if has_way { clock.part(0.5) } else { clock });
+        if has_way && !waiting.is_empty() {
+            (planner, waiting) = (longer, Vec::new());
+        }
+    }
+    let mut cluster = planner.cluster;
+    if !waiting.is_empty() {
+        waiting.sort_unstable();
+        return Err(Stuck { cluster, waiting: waiting.into_iter().map(|j| (j, target[j])).collect() });
+    }
+    // New fragments can only be in the way, so they come last, when the feasible target has room for them.
+    let new = (0..instance.m).filter(|&j| instance.home(j).is_none());
+    cluster.moves.extend(new.map(|fragment| Move { fragment, from: None, to: target[fragment] }));
+    Ok(cluster.moves)
+}
+
+/// Makes every move that is safe, and parks a fragment only when there is none. Returns those that are stuck.
+fn with_few_stopovers(planner: &mut Planner<'_, '_>, clock: Clock<'_>) -> Vec<usize> {
+    let (instance, target) = (planner.cluster.instance, planner.target);
     // Large fragments go first, while there is most room to be had.
     let mut waiting: Vec<usize> = instance.problem.moved(target).map(|(j, _)| j).collect();
     waiting.sort_by_key(|&j| Reverse(instance.sizes[0][j]));
@@ -48,179 +67,33 @@ pub(crate) fn plan<'a>(
         }
         is_first_round = false;
     }
-    let mut cluster = planner.cluster;
-    if !waiting.is_empty() {
-        waiting.sort_unstable();
-        return Err(Stuck { cluster, waiting: waiting.into_iter().map(|j| (j, target[j])).collect() });
-    }
-    // New fragments can only be in the way, so they come last, when the feasible target has room for them.
-    let new = (0..instance.m).filter(|&j| instance.home(j).is_none());
-    cluster.moves.extend(new.map(|fragment| Move { fragment, from: None, to: target[fragment] }));
-    Ok(cluster.moves)
+    waiting
 }
 
-struct Planner<'a, 't> {
-    cluster: Cluster<'a>,
-    target: &'t [u16],
-    /// For each site, every fragment that has been there.
-    residents: Vec<Vec<usize>>,
-    work: i64,
-}
-
-impl Planner<'_, '_> {
-    fn has_arrived(&self, fragment: usize) -> bool {
-        self.cluster.sites[fragment] == Some(self.target[fragment])
-    }
-
-    fn go(&mut self, fragment: usize, to: u16) -> bool {
-        self.work -= 1;
-        let went = self.cluster.try_move(fragment, to);
-        if went
-            && self.cluster.instance.home(fragment) != Some(to)
-            && self.residents[usize::from(to)].last() != Some(&fragment)
-        {
-            self.residents[usize::from(to)].push(fragment);
-        }
-        went
-    }
-
-    /// Gets a fragment to its target by parking what is in its way, or leaves all as it was. At depth 1 only
-    /// fragments that have to move anyway are parked. At depth 2 others may be, which must then get back.
-    fn force(&mut self, fragment: usize, depth: u32) -> bool {
-        let mark = self.cluster.moves.len();
-        let mut done =
-            self.work > 0 && self.clear_way(fragment, self.target[fragment], depth, &mut vec![fragment]);
-        if done && depth > 1 {
-            let was_at_target = |step: &&Move| step.from == Some(self.target[step.fragment]);
-            let mut bystanders: Vec<usize> =
-                self.cluster.moves[mark..].iter().filter(was_at_target).map(|step| step.fragment).collect();
-            let parked: Vec<usize> = self.cluster.moves[mark..].iter().map(|step| step.fragment).collect();
-            parked.into_iter().for_each(|j| _ = self.go(j, self.target[j]));
-            bystanders
-                .retain(|&j| !self.has_arrived(j) && !self.clear_way(j, self.target[j], 1, &mut vec![j]));
-            done = bystanders.is_empty();
-        }
-        if !done {
-            self.cluster.rewind(mark);
-        }
-        done
-    }
-
-    /// Moves a fragment to a site after parking what is in the way, but none of those that are `held`.
-    fn clear_way(&mut self, fragment: usize, to: u16, depth: u32, held: &mut Vec<usize>) -> bool {
-        let instance = self.cluster.instance;
-        let mut residents = None;
-        while self.work > 0 {
-            match self.cluster.obstacle(fragment, to) {
-                None => return self.go(fragment, to),
-                Some(Obstacle::Barred) => return false,
-                Some(Obstacle::NoLink) => {
-                    if !self.cross_to(fragment, to) {
-                        return false;
-                    }
+/// For sites so full that the room is in crumbs. Each fragment in turn, from the largest down, has smaller ones
+/// cleared out of its way, which get to their targets when their own turn comes. Says whether all arrived.
+///
+/// It ends, because no fragment leaves its target but for a larger one to arrive.
+fn largest_first(planner: &mut Planner<'_, '_>, clock: Clock<'_>) -> bool {
+    let (instance, target) = (planner.cluster.instance, planner.target);
+    let mut order: Vec<usize> = (0..instance.m).filter(|&j| instance.home(j).is_some()).collect();
+    order.sort_by_key(|&j| Reverse(instance.sizes[0][j]));
+    // What leaves a site that takes nothing back uses up room for good, so it is held back at first.
+    let is_held = |j: usize| instance.home(j).is_some_and(|home| instance.problem.bar(j, home).is_some());
+    for holds_back in [true, false] {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            planner.work -= order.len() as i64 / 8;
+            for &j in &order {
+                if planner.has_arrived(j) || (holds_back && is_held(j)) || clock.is_up() {
+                    continue;
                 }
-                Some(Obstacle::Rival(rival)) => {
-                    let by_zone = instance.rivals(fragment).any(|other| other == (rival, true));
-                    let is_clear = |site| instance.domain(site, by_zone) != instance.domain(to, by_zone);
-                    if held.contains(&rival)
-                        || (self.has_arrived(rival) && held.len() == 1)
-                        || !self.park(rival, &is_clear, depth, held)
-                    {
-                        return false;
-                    }
-                }
-                Some(Obstacle::Full) => {
-                    let residents = residents
-                        .get_or_insert_with(|| self.movable(fragment, to, depth > 1 || held.len() > 1, held));
-                    let Some(resident) = residents.pop() else { return false };
-                    if self.cluster.sites[resident] == Some(to) {
-                        self.park(resident, &|site| site != to, depth, held);
-                    }
-                }
+                planner.parks_below = instance.sizes[0][j];
+                changed |= (1..=3).any(|depth| planner.try_clearing(j, target[j], depth, &mut vec![j]));
             }
         }
-        false
     }
-
-    /// The residents whose leaving would help a fragment onto a site, the likeliest last.
-    fn movable(&mut self, fragment: usize, site: u16, with_bystanders: bool, held: &[usize]) -> Vec<usize> {
-        let (cluster, s) = (&self.cluster, usize::from(site));
-        let sizes = &cluster.instance.sizes;
-        let lacking: Vec<usize> =
-            (0..sizes.len()).filter(|&r| sizes[r][fragment] > cluster.room[r][s]).collect();
-        let helps = |&j: &usize| {
-            cluster.sites[j] == Some(site) && !held.contains(&j) && lacking.iter().any(|&r| sizes[r][j] > 0)
-        };
-        let mut found: Vec<usize> = self.residents[s].iter().copied().filter(helps).collect();
-        found.retain(|&j| with_bystanders || !self.has_arrived(j));
-        // One that is just large enough is best; failing that, the largest.
-        let (sizes, lack) = (&sizes[lacking[0]], sizes[lacking[0]][fragment] - cluster.room[lacking[0]][s]);
-        found.sort_by_key(|&j| (!self.has_arrived(j), sizes[j] >= lack, -(sizes[j] - lack).abs(), j));
-        self.work -= self.residents[s].len() as i64;
-        found
-    }
-
-    /// Moves a fragment to a site that `is_clear`: its target if it can, else the one with the least detour.
-    fn park(
-        &mut self,
-        fragment: usize,
-        is_clear: &dyn Fn(u16) -> bool,
-        depth: u32,
-        held: &mut Vec<usize>,
-    ) -> bool {
-        let (instance, target, here) =
-            (self.cluster.instance, self.target[fragment], self.cluster.sites[fragment]);
-        let from = usize::from(here.unwrap_or(target));
-        let mut spares: Vec<u16> =
-            (0..instance.n as u16).filter(|&site| Some(site) != here && is_clear(site)).collect();
-        let onward = |s: usize| {
-            (
-                !instance.is_linked(s, target.into()),
-                instance.unit_cost(from, s) + instance.unit_cost(s, target.into()),
-            )
-        };
-        spares.sort_by_key(|&site| (site != target, onward(site.into())));
-        self.work -= instance.n as i64;
-        if spares.iter().any(|&site| self.go(fragment, site)) {
-            return true;
-        }
-        held.push(fragment);
-        let mark = self.cluster.moves.len();
-        let parked = depth > 1
-            && spares.iter().any(|&site| {
-                let parked = self.clear_way(fragment, site, depth - 1, held);
-                self.cluster.rewind(if parked { self.cluster.moves.len() } else { mark });
-                parked
-            });
-        held.pop();
-        parked
-    }
-
-    /// Takes a fragment along the fewest links to a site that has one to `to`.
-    fn cross_to(&mut self, fragment: usize, to: u16) -> bool {
-        let (instance, start) = (self.cluster.instance, self.cluster.sites[fragment]);
-        let mut routes: Vec<Vec<u16>> = vec![Vec::new()];
-        let mut seen: Vec<bool> =
-            (0..instance.n as u16).map(|site| Some(site) == start || site == to).collect();
-        let mut next = 0;
-        while let Some(route) = routes.get(next).cloned() {
-            if route.last().is_some_and(|&last| instance.is_linked(last.into(), to.into())) {
-                self.cluster.put(fragment, start);
-                return route.into_iter().all(|site| self.go(fragment, site));
-            }
-            self.cluster.put(fragment, route.last().copied().or(start));
-            for (site, seen) in (0..).zip(&mut seen) {
-                if !*seen && self.cluster.is_safe(fragment, site) {
-                    *seen = true;
-                    routes.push([&route[..], &[site]].concat());
-                }
-            }
-            self.work -= instance.n as i64;
-            next += 1;
-        }
-        self.cluster.put(fragment, start);
-        false
-    }
+    order.iter().all(|&j| planner.has_arrived(j))
 }
 
 impl Stuck<'_> {

@@ -3,6 +3,8 @@
 //! The search knows nothing of plans. If its placement has none, the moves that got stuck are ruled out and it
 //! searches again; what safe moves alone can reach is the last resort.
 
+use std::collections::BTreeSet;
+
 use devns_core::{Builder, State};
 
 use super::clock::Clock;
@@ -18,7 +20,9 @@ use crate::decimal::plain;
 use crate::error::Result;
 
 /// The part of the remaining time that each search gets.
-const ROUNDS: [f64; 4] = [0.88, 0.6, 0.6, 1.0];
+const ROUNDS: [f64; 4] = [0.85, 0.6, 0.6, 1.0];
+/// The same where some replicas cannot trade zones. The first search then serves only to say what that costs.
+const LOCKED_ROUNDS: [f64; 5] = [0.15, 0.85, 0.6, 0.6, 1.0];
 
 pub(super) fn no_way(obstacles: &str) -> String {
     format!("no safe order of moves was found to any feasible placement: {obstacles}")
@@ -102,7 +106,9 @@ pub(super) fn rebalance(
     }
     let (mut storage, mut state_storage) = (Vec::new(), vec![0; instance.shape().state_bytes()]);
     let (mut builder, mut start) = (instance.builder(&mut storage)?, None);
-    for (round, part) in ROUNDS.into_iter().enumerate() {
+    let locked = locked_replicas(instance);
+    let rounds: &[f64] = if locked.is_empty() { &ROUNDS } else { &LOCKED_ROUNDS };
+    for (round, &part) in rounds.iter().enumerate() {
         let core = builder.build()?;
         let began = std::time::Instant::now();
         let Some(found) = searcher.search(core, start.as_deref(), clock.part(part))? else {
@@ -119,7 +125,7 @@ pub(super) fn rebalance(
             if round == 0 {
                 tally.descend_safely(Cluster::today(instance), &mut state, clock);
             }
-            rule_out(stuck, &mut builder)?;
+            rule_out(stuck, &locked, &mut builder)?;
         }
         let has_time =
             searcher.is_timed() && !searcher.met_target && clock.lasts(2 * (began.elapsed() - searched));
@@ -144,9 +150,28 @@ pub(super) fn rebalance(
     })
 }
 
-/// Keeps each fragment that got stuck from trying the same again. Replicas that fill every zone can never
-/// trade zones, so all of those are kept in theirs.
-fn rule_out(stuck: &Stuck<'_>, builder: &mut Builder<'_>) -> Result<()> {
+/// The fragments of apart groups that fill every site or zone open to them, so that no two can ever trade, and
+/// whether that is by zone.
+fn locked_replicas(instance: &Instance<'_>) -> Vec<(usize, bool)> {
+    let mut locked = Vec::new();
+    for group in &instance.problem.apart {
+        let domain = |site: u16| instance.domain(site, group.by_zone);
+        let homes: BTreeSet<_> =
+            group.fragments.iter().filter_map(|&j| instance.home(j)).map(domain).collect();
+        let is_usable = |&s: &u16| group.fragments.iter().any(|&j| instance.problem.bar(j, s).is_none());
+        let usable = || (0..instance.n as u16).filter(is_usable).map(domain);
+        if homes.len() == group.fragments.len()
+            && usable().all(|place| homes.contains(&place))
+            && homes == usable().collect()
+        {
+            locked.extend(group.fragments.iter().map(|&j| (j, group.by_zone)));
+        }
+    }
+    locked
+}
+
+/// Keeps each fragment that got stuck from trying the same again, and the `locked` ones in their zones.
+fn rule_out(stuck: &Stuck<'_>, locked: &[(usize, bool)], builder: &mut Builder<'_>) -> Result<()> {
     let instance = stuck.cluster.instance;
     let sites = || 0..instance.n as u16;
     let may_end_on = |j: usize, site: u16| instance.own(j)[usize::from(site)] != BARRED;
@@ -156,18 +181,7 @@ fn rule_out(stuck: &Stuck<'_>, builder: &mut Builder<'_>) -> Result<()> {
             sites().filter(|&s| Some(instance.domain(s, by_zone)) == home && may_end_on(j, s)).collect();
         if inside.is_empty() { Ok(false) } else { builder.allow(j, &inside).map(|()| true) }
     };
-    for group in &instance.problem.apart {
-        let domains_of = |sites: &mut dyn Iterator<Item = u16>| {
-            sites.map(|site| instance.domain(site, group.by_zone)).collect::<std::collections::BTreeSet<_>>()
-        };
-        let homes = domains_of(&mut group.fragments.iter().filter_map(|&j| instance.home(j)));
-        let usable = domains_of(
-            &mut sites().filter(|&s| group.fragments.iter().any(|&j| instance.problem.bar(j, s).is_none())),
-        );
-        if homes.len() == group.fragments.len() && homes == usable {
-            group.fragments.iter().try_for_each(|&j| keep_in(j, group.by_zone).map(drop))?;
-        }
-    }
+    locked.iter().try_for_each(|&(j, by_zone)| keep_in(j, by_zone).map(drop))?;
     let mut homeless = Vec::new();
     for &(j, to) in &stuck.waiting {
         let by_zone = matches!(stuck.cluster.obstacle(j, to), Some(Obstacle::Rival(_)));

@@ -67,6 +67,14 @@ fn agree_on_small_problems(other: impl Fn(&Desk, &str) -> Ran) -> Desk {
     }
     desk.generate("paper-20.json", "paper --size 20").generate("paper-100.json", "paper --size 100");
     desk.generate("cluster.json", "cluster --fragments 300 --sites 6");
+    // With a today and a budget of moves, the search takes another path.
+    let mut tied: Value = serde_json::from_str(&desk.get("cluster.json")).unwrap();
+    let homes = desk.run("solve cluster.json --json --threads 1 --steps 30").ok().json();
+    for fragment in tied["fragments"].as_array_mut().unwrap() {
+        fragment["current"] = homes["placement"][fragment["name"].as_str().unwrap()].clone();
+    }
+    tied["max_moves"] = 40.into();
+    desk.put("tied.json", tied.to_string());
     desk
 }
 
@@ -76,7 +84,9 @@ fn the_cortex_m4_finds_what_the_host_finds_within_its_budgets() {
     let board = Emulator::boot("mps2");
     let on_board = |desk: &Desk, flags: &str| desk.run(&format!("{flags} --device {}", board.1));
     let desk = agree_on_small_problems(on_board);
-    for (file, kib) in [("paper-20.json", 32), ("paper-100.json", 512), ("cluster.json", 512)] {
+    for (file, kib) in
+        [("paper-20.json", 32), ("paper-100.json", 512), ("cluster.json", 512), ("tied.json", 512)]
+    {
         let usage = &agrees(&desk, &flags(file, "devns", 1500), |flags| on_board(&desk, flags))["device"];
         let (memory, stack) = (usage["memory"].as_u64().unwrap(), usage["stack"].as_u64().unwrap());
         // The firmware's other statics take under 1 KiB, or it would not link.
@@ -112,7 +122,7 @@ fn neon_finds_what_the_host_finds() {
             .exits(0, &["\"kernel\": \"neon\""])
     };
     let desk = agree_on_small_problems(on_arm);
-    for file in ["paper-100.json", "cluster.json"] {
+    for file in ["paper-100.json", "cluster.json", "tied.json"] {
         agrees(&desk, &flags(file, "devns", 1500), |flags| on_arm(&desk, flags));
     }
 }

@@ -209,6 +209,47 @@ fn larger_problems_get_safe_plans_and_valid_bounds() {
     assert!(planned > 15, "{planned}");
 }
 
+/// Sizes from 1 to 128 on sites that are 98% full, one of which drains. Each fragment is read on a random site.
+fn crowded_problem(seed: u64, m: usize, n: usize) -> (Model, Value) {
+    let mut rng = SplitMix64::seed_from_u64(seed);
+    let mut below = move |bound: usize| (rng.next_u64() % bound as u64) as usize;
+    let sizes: Vec<u64> = (0..m).map(|_| below(8)).map(|octave| 1 << octave).collect();
+    let (capacity, mut loads) = (sizes.iter().sum::<u64>() * 102 / 100 / (n as u64 - 1), vec![0; n]);
+    let mut emptiest = |size: u64| {
+        let site = (0..n).min_by_key(|&s| if s == 0 { 4 * loads[s] } else { loads[s] })?;
+        loads[site] += size;
+        Some(site)
+    };
+    let model = Model {
+        capacities: vec![[Some(capacity), None]; n],
+        today: sizes.iter().map(|&size| emptiest(size)).collect(),
+        sizes: sizes.iter().map(|&size| [size, 0]).collect(),
+        allowed: vec![(0..n).map(|s| s > 0).collect(); m],
+        unit: (0..n).map(|a| (0..n).map(|b| Some((a != b).into())).collect()).collect(),
+        access: (0..m).map(|j| (j, below(n), 1 + sizes[j])).collect(),
+        ..Model::default()
+    };
+    let (site, fragment) = (|s: usize| format!("s{s}"), |j: usize| format!("f{j}"));
+    let document = json!({
+        "sites": Vec::from_iter((0..n).map(|s| json!({"name": site(s), "capacity": capacity, "state": if s == 0 { "drain" } else { "open" }}))),
+        "fragments": Vec::from_iter((0..m).map(|j| json!({"name": fragment(j), "size": sizes[j], "current": model.today[j].map(site)}))),
+        "unit_cost": model.unit,
+        "access": Vec::from_iter(model.access.iter().map(|&(j, s, x)| json!({"site": site(s), "fragment": fragment(j), "amount": x}))),
+    });
+    (model, document)
+}
+
+/// No site has room for a large fragment, so room has to be gathered from many small ones.
+#[test]
+fn nearly_full_sites_do_not_block_the_best_placement() {
+    for seed in 0..6 {
+        let (model, document) = crowded_problem(seed, 200, 16);
+        let result = solve(&document, 1500);
+        assert!(model.verify(&result).is_some() && result["moves"].is_array(), "seed {seed}");
+        assert_eq!(result["steps"], 1500, "seed {seed} needed a second search");
+    }
+}
+
 /// Fragments of size 0 with nothing to send change no cost, but keep the exact search from replacing the bound.
 #[test]
 fn the_relaxed_bound_is_never_above_the_optimum() {

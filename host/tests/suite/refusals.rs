@@ -52,6 +52,9 @@ fn bad_csv() {
     desk.put("shop/fragments.csv", desk.get("shop/fragments.csv").replace(",pin,", ",pinned,"));
     std::fs::rename(desk.path("shop/traffic.csv"), desk.path("shop/trafic.csv")).unwrap();
     desk.run("solve shop").exits(0, &["\"pinned\" is ignored", "trafic.csv is not read"]);
+    desk.put("shop/access.csv", "site,fragment,amount\n")
+        .run("solve shop")
+        .exits(0, &["access.csv has a header but no rows"]);
     desk.put("shop/access.csv", "").run("solve shop").exits(2, &["access.csv: it is empty"]);
     desk.run("solve shop/sites.csv").exits(2, &["name the folder"]);
 }
