@@ -10,7 +10,7 @@ use super::shake::Shaking;
 use crate::Shape;
 use crate::random::Random;
 use crate::storage::{Arena, Need};
-use crate::walk::{Score, Settle, Walk};
+use crate::walk::{Mend, Score, Settle, Walk};
 
 /// The constants for one kind of problem, found by a parameter search.
 struct Regime {
@@ -40,6 +40,7 @@ const TIED: Regime =
     Regime { shrink: Some(64), children: 5, members: 45, hot: 25, warm: 47, cold: 86, shakes: 62 };
 
 enum Task {
+    Mend(Mend),
     Coarsen(usize),
     Load,
     Anneal(Cooling),
@@ -73,16 +74,23 @@ impl<'a> Annealer<'a> {
         let (problem, shape) = (walk.graph.problem, walk.graph.problem.shape());
         let is_sparse = walk.graph.link_count() / walk.units().max(1) <= walk.units() / 4;
         let is_tied = problem.limits_moves() || 2 * problem.data.members().len() > shape.fragments;
+        let regime = match Hierarchy::suits(shape) && is_sparse {
+            false => &FLAT,
+            true if is_tied => &TIED,
+            true => &LAYERED,
+        };
+        let mut hierarchy = Hierarchy::new(shape, scratch, arena);
+        hierarchy.scratch().fill(0);
         Self {
-            hierarchy: Hierarchy::new(shape, scratch, arena),
-            regime: match Hierarchy::suits(shape) && is_sparse {
-                false => &FLAT,
-                true if is_tied => &TIED,
-                true => &LAYERED,
-            },
+            hierarchy,
+            regime,
             bulk: walk.bulk(),
             walk,
-            task: Task::Settle(Settle::default()),
+            task: if regime.shakes > 0 {
+                Task::Mend(Mend::default())
+            } else {
+                Task::Settle(Settle::default())
+            },
             level: 0,
             is_fresh: true,
             cooled: 0,
@@ -166,6 +174,12 @@ impl Improver for Annealer<'_> {
     fn advance(&mut self, child: &mut [u16], run: &mut Run<'_>) -> Option<Score> {
         while !run.step_is_done(&self.walk) {
             match &mut self.task {
+                Task::Mend(mend) => {
+                    if !mend.advance(&mut self.walk, self.hierarchy.scratch()) {
+                        self.task = Task::Settle(Settle::default());
+                    }
+                    run.glance(&self.walk);
+                }
                 &mut Task::Coarsen(shrink) => self.coarsen(child, shrink, &mut run.random),
                 Task::Load if !self.walk.is_loaded() => self.walk.load_next(),
                 Task::Load => self.task = Task::Anneal(self.cooling(run.progress())),

@@ -7,7 +7,7 @@
 use super::run::Run;
 use super::schedule::Schedule;
 use crate::random::Random;
-use crate::walk::{Settle, Trial, Walk};
+use crate::walk::{Mend, Settle, Trial, Walk};
 
 /// See [`Schedule::new`].
 const RATES: (u32, u32) = (66, 120);
@@ -22,7 +22,8 @@ pub(super) struct Shaking {
     pub schedule: Schedule,
     /// Shakes until the prices adapt.
     countdown: i64,
-    repair: Settle,
+    mend: Mend,
+    settle: Settle,
     is_strict: bool,
 }
 
@@ -32,7 +33,7 @@ impl Shaking {
         scratch.fill(0);
         walk.begin_fares();
         let schedule = Schedule::new(span, RATES, walk.spread() >> 4);
-        Self { schedule, countdown: 1, repair: Settle::default(), is_strict: false }
+        Self { schedule, countdown: 1, mend: Mend::default(), settle: Settle::default(), is_strict: false }
     }
 
     /// Shakes for the rest of this step. The schedule must not be over.
@@ -44,7 +45,7 @@ impl Shaking {
                     self.is_strict = true;
                     walk.fix_shake_prices();
                     run.record(walk);
-                } else if self.repair.advance(walk) {
+                } else if self.mend.advance(walk, scratch) || self.settle.advance(walk) {
                     continue;
                 }
             }
@@ -65,7 +66,7 @@ impl Shaking {
     }
 }
 
-/// Draws a group, and a site for it: any, or where a unit near the group is or was.
+/// Draws a group, and a site for it: where a unit near it is or was, where a member is read, or any.
 fn shake(trial: &mut Trial<'_, '_>, random: &mut Random) {
     let graph = &trial.walk().graph;
     let (mut seed, sites) = (random.below(graph.units), graph.problem.sites());
@@ -78,9 +79,10 @@ fn shake(trial: &mut Trial<'_, '_>, random: &mut Random) {
     let least = 1 << random.below(OCTAVES);
     trial.gather(seed, least + random.below(least), random.below(3) == 0);
     let near = trial.some_neighbour(random);
-    let known = match random.below(3) {
+    let known = match random.below(4) {
         0 => Some(trial.walk().site(near)),
         1 => trial.walk().home(near),
+        2 => Some(trial.some_favourite(random)),
         _ => None,
     };
     trial.send_group(known.unwrap_or_else(|| random.below(sites)));

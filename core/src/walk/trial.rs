@@ -97,6 +97,15 @@ impl<'t, 'a> Trial<'t, 'a> {
         self.near.at(random.below(self.near.len))
     }
 
+    /// The site where a random member of the group costs least apart from its traffic. Ties go at random.
+    pub fn some_favourite(&mut self, random: &mut Random) -> usize {
+        let (walk, u) = (&mut *self.walk, self.near.at(random.below(self.group)));
+        let costs = walk.gains.own_costs(&walk.graph, u);
+        let start = random.below(costs.len());
+        walk.work += costs.len() as u64;
+        (start..costs.len()).chain(0..start).min_by_key(|&site| costs[site]).unwrap_or(start)
+    }
+
     pub fn walk(&self) -> &Walk<'a> {
         self.walk
     }
@@ -119,6 +128,12 @@ impl<'t, 'a> Trial<'t, 'a> {
                 self.wake(u);
             }
         }
+        self.descend();
+    }
+
+    /// Lets a unit go where it gains most, and those around it follow.
+    pub fn descend_from(&mut self, u: usize) {
+        self.wake(u);
         self.descend();
     }
 

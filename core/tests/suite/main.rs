@@ -4,5 +4,6 @@ mod builder;
 mod deltas;
 mod model;
 mod search;
+mod shakes;
 #[cfg(feature = "wire")]
 mod wire;

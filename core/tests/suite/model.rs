@@ -186,7 +186,9 @@ impl Model {
             .all(|(sizes, limits)| (0..self.n).all(|s| load(sizes, s) <= limits[s]))
             && (0..self.m).all(takes)
             && self.forbid.iter().all(|&(j, site)| at[j] != site)
-            && self.apart.iter().all(|(group, level)| domain(group[0], *level) != domain(group[1], *level))
+            && self.apart.iter().all(|(group, level)| {
+                (0..group.len()).all(|a| (0..a).all(|b| domain(group[a], *level) != domain(group[b], *level)))
+            })
             && self.together.iter().all(|&[j, k]| at[j] == at[k])
             && self.sent(at).all(|(amount, cost)| amount == 0 || cost.is_some())
             && self.max_moves.is_none_or(|limit| self.moved(at).count() <= limit as usize)
