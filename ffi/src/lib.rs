@@ -33,6 +33,10 @@ struct Head {
 }
 
 const HEAD_BYTES: usize = size_of::<Head>() + align_of::<Head>();
+// C programs size their blocks by hand, so this must never grow. It is checked only with the lints, so that a
+// compiler with another layout still builds the library.
+#[cfg(clippy)]
+const _: () = assert!(HEAD_BYTES <= if cfg!(target_pointer_width = "64") { 1240 } else { 768 });
 
 fn shape(fragments: usize, sites: usize, traffic: usize, resources: usize, apart_members: usize) -> Shape {
     Shape::new(fragments, sites).traffic(traffic).resources(resources).apart_members(apart_members)

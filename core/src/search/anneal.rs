@@ -39,6 +39,9 @@ const LAYERED: Regime =
 const TIED: Regime =
     Regime { shrink: Some(64), children: 5, members: 45, hot: 25, warm: 47, cold: 86, shakes: 62 };
 
+/// With less work than this many times the problem's bulk, single moves would end with too many rules broken.
+const SHORT: u64 = 256;
+
 enum Task {
     Mend(Mend),
     Coarsen(usize),
@@ -54,11 +57,13 @@ pub(super) struct Annealer<'a> {
     regime: &'static Regime,
     bulk: u64,
     task: Task,
-    level: usize,
+    level: u8,
     is_fresh: bool,
-    /// The progress of the run at which the child should be annealed, and at which it should be shaken too.
-    cooled: u64,
+    /// The child has too little time for levels and single moves, and is only shaken.
+    is_short: bool,
+    /// The progress of the run at which the child should be done, and how much of the way there goes on shakes.
     end: u64,
+    shaking: u32,
     /// The child's second parent, where there are levels.
     guide: &'a mut [u16],
     chosen: &'a mut [u8],
@@ -93,8 +98,9 @@ impl<'a> Annealer<'a> {
             },
             level: 0,
             is_fresh: true,
-            cooled: 0,
+            is_short: false,
             end: 0,
+            shaking: 0,
             guide: arena.take(shape.fragments),
             chosen: arena.take(shape.sites),
         }
@@ -107,15 +113,15 @@ impl<'a> Annealer<'a> {
         self.walk.work += 8 * self.walk.graph.link_count() as u64;
         if self.hierarchy.deepen(&self.walk.graph, child, guides, shrink, random) {
             self.level += 1;
-            self.walk.regroup(self.hierarchy.labels(self.level));
+            self.walk.regroup(self.hierarchy.labels(self.level.into()));
         } else {
             self.enter(self.level, child);
         }
     }
 
-    fn enter(&mut self, level: usize, child: &[u16]) {
+    fn enter(&mut self, level: u8, child: &[u16]) {
         if level != self.level {
-            self.walk.regroup(self.hierarchy.labels(level));
+            self.walk.regroup(self.hierarchy.labels(level.into()));
         }
         self.walk.place(child);
         (self.level, self.task) = (level, Task::Load);
@@ -123,8 +129,8 @@ impl<'a> Annealer<'a> {
 
     /// Each level takes twice its even share of what is left, as against the finer ones.
     fn cooling(&mut self, now: u64) -> Cooling {
-        let share = self.cooled.saturating_sub(now) * 2 / (2 + self.level as u64);
-        let is_hot = self.is_fresh && self.level == self.hierarchy.depth;
+        let share = self.end.saturating_sub(now + u64::from(self.shaking)) * 2 / (2 + u64::from(self.level));
+        let is_hot = self.is_fresh && usize::from(self.level) == self.hierarchy.depth;
         let rates = (if is_hot { self.regime.hot } else { self.regime.warm }, self.regime.cold);
         Cooling::new(&mut self.walk, (now, now + share), rates)
     }
@@ -161,11 +167,12 @@ impl Improver for Annealer<'_> {
         // A little of the effort is kept for settling.
         (self.is_fresh, self.end, self.hierarchy.depth) =
             (is_fresh, run.progress() + effort - effort / 32, 0);
-        self.cooled = self.end - effort * self.regime.shakes / 100;
+        self.is_short = self.regime.shakes > 0 && run.work_in(effort) / self.bulk < SHORT;
+        self.shaking = if self.is_short { u32::MAX } else { (effort * self.regime.shakes / 100) as u32 };
         if is_fresh {
             self.guide.copy_from_slice(child);
         }
-        match self.regime.shrink {
+        match self.regime.shrink.filter(|_| !self.is_short) {
             Some(shrink) => self.task = Task::Coarsen(shrink),
             None => self.enter(0, child),
         }
@@ -190,9 +197,9 @@ impl Improver for Annealer<'_> {
                     self.walk.write_placement(child);
                     self.enter(self.level - 1, child);
                 }
-                Task::Anneal(_) if self.cooled < self.end => {
-                    let span = (run.progress(), self.end);
-                    self.task = Task::Shake(Shaking::new(&mut self.walk, self.hierarchy.scratch(), span));
+                Task::Anneal(_) if self.shaking > 0 => {
+                    let (walk, scratch) = (&mut self.walk, self.hierarchy.scratch());
+                    self.task = Task::Shake(Shaking::new(walk, scratch, run, self.end, !self.is_short));
                 }
                 Task::Shake(shaking) if !shaking.schedule.is_over(run) => {
                     shaking.advance(&mut self.walk, self.hierarchy.scratch(), run);

@@ -61,6 +61,11 @@ impl<'a> Run<'a> {
         (self.budget >> 32) * part + (((self.budget % WHOLE) * part) >> 32)
     }
 
+    /// The work of a walk in a part of the budget.
+    pub fn work_in(&self, part: u64) -> u64 {
+        self.steps_in(part).saturating_mul(self.quantum)
+    }
+
     pub fn progress(&self) -> u64 {
         self.part(self.steps)
     }

@@ -13,55 +13,96 @@ use crate::walk::{Mend, Settle, Trial, Walk};
 const RATES: (u32, u32) = (66, 120);
 /// A group has fewer than 2 to the power of this many units.
 const OCTAVES: usize = 4;
+/// It opens with up to this many sweeps of plain descent, which find the prices sooner than shakes do.
+const SWEEPS: u32 = 6;
 /// The prices adapt after this many shakes.
-const PERIOD: i64 = 16;
-/// From this many 1024ths on, the walk is repaired and then kept feasible. A large one seldom is by chance.
-const CLOSING: i64 = 960;
+const PERIOD: u8 = 16;
+/// The closing takes a sixteenth of the time, or enough for this many times the problem's bulk, up to half.
+const CLOSING: u64 = 16;
+
+enum Phase {
+    /// With the visits that are left.
+    Opening(u32),
+    Free,
+    /// A large walk is seldom feasible by chance, so the closing repairs it, and from then on keeps it so.
+    Mending(Mend),
+    Settling(Settle),
+    Strict,
+}
 
 pub(super) struct Shaking {
     pub schedule: Schedule,
+    phase: Phase,
+    /// The 1024ths at which the closing begins.
+    closing: u16,
     /// Shakes until the prices adapt.
-    countdown: i64,
-    mend: Mend,
-    settle: Settle,
-    is_strict: bool,
+    countdown: u8,
 }
 
 impl Shaking {
-    /// It goes on from the prices that the walk has. `scratch` is as for a [`Trial`].
-    pub fn new(walk: &mut Walk<'_>, scratch: &mut [u32], span: (u64, u64)) -> Self {
+    /// It lasts until the run's progress is `end`. `scratch` is as for a [`Trial`].
+    pub fn new(walk: &mut Walk<'_>, scratch: &mut [u32], run: &Run<'_>, end: u64, is_annealed: bool) -> Self {
+        let start = run.progress();
+        let bulks = run.work_in(end.saturating_sub(start)) / walk.bulk();
         scratch.fill(0);
-        walk.begin_fares();
-        let schedule = Schedule::new(span, RATES, walk.spread() >> 4);
-        Self { schedule, countdown: 1, mend: Mend::default(), settle: Settle::default(), is_strict: false }
+        walk.begin_fares(is_annealed);
+        Self {
+            schedule: Schedule::new((start, end), RATES, walk.spread() >> 4),
+            phase: Phase::Opening(SWEEPS * walk.units() as u32),
+            closing: 1024 - (1024 * CLOSING / bulks.max(1)).clamp(64, 512) as u16,
+            countdown: 1,
+        }
     }
 
     /// Shakes for the rest of this step. The schedule must not be over.
     pub fn advance(&mut self, walk: &mut Walk<'_>, scratch: &mut [u32], run: &mut Run<'_>) {
-        let done = self.schedule.follow(run);
+        let (done, closing) = (self.schedule.follow(run), i64::from(self.closing));
         while !run.step_is_done(walk) {
-            if done >= CLOSING && !self.is_strict {
-                if walk.is_feasible() {
-                    self.is_strict = true;
-                    walk.fix_shake_prices();
-                    run.record(walk);
-                } else if self.mend.advance(walk, scratch) || self.settle.advance(walk) {
-                    continue;
+            match &mut self.phase {
+                Phase::Opening(left @ 1..) if done < 192 => {
+                    *left -= 1;
+                    let unit = *left as usize % walk.units();
+                    Trial::new(walk, scratch).descend_from(unit);
+                    self.steer(walk, done);
                 }
+                Phase::Opening(_) => self.phase = Phase::Free,
+                Phase::Free if done >= closing => self.phase = Phase::Mending(Mend::default()),
+                Phase::Free => {
+                    self.try_shake(walk, scratch, &mut run.random);
+                    self.steer(walk, done);
+                }
+                Phase::Mending(mend) => {
+                    if !mend.advance(walk, scratch) {
+                        self.phase = Phase::Settling(Settle::default());
+                    }
+                }
+                Phase::Settling(settle) => {
+                    if walk.is_feasible() || !settle.advance(walk) {
+                        self.phase = Phase::Strict;
+                        walk.fix_shake_prices();
+                        run.record(walk);
+                    }
+                }
+                Phase::Strict => self.try_shake(walk, scratch, &mut run.random),
             }
-            let bound = self.schedule.bound(&mut run.random);
-            let mut trial = Trial::new(walk, scratch);
-            shake(&mut trial, &mut run.random);
-            let value = trial.value;
-            let keep = value < bound && (!self.is_strict || trial.walk().is_feasible());
-            trial.end(keep);
             run.glance(walk);
-            self.schedule.note_try(keep && value > 0);
-            self.countdown -= 1;
-            if self.countdown == 0 && !self.is_strict {
-                walk.steer_shake_prices(done, PERIOD);
-                self.countdown = PERIOD;
-            }
+        }
+    }
+
+    fn try_shake(&mut self, walk: &mut Walk<'_>, scratch: &mut [u32], random: &mut Random) {
+        let must_be_feasible = matches!(self.phase, Phase::Strict) && walk.is_feasible();
+        let (bound, mut trial) = (self.schedule.bound(random), Trial::new(walk, scratch));
+        shake(&mut trial, random);
+        let keep = trial.value < bound && (!must_be_feasible || trial.walk().is_feasible());
+        self.schedule.note_try(keep && trial.value > 0);
+        trial.end(keep);
+    }
+
+    fn steer(&mut self, walk: &mut Walk<'_>, done: i64) {
+        self.countdown -= 1;
+        if self.countdown == 0 {
+            walk.steer_shake_prices(done * 1024 / i64::from(self.closing), PERIOD.into());
+            self.countdown = PERIOD;
         }
     }
 }

@@ -70,7 +70,7 @@ impl Walk<'_> {
         let (home, fare) = (self.home(u), self.fare(u, usize::MAX));
         let limit = if home == Some(from) { saving - fare } else { saving };
         let count = self.gains.sites_below(u, self.loads.crowding(0), limit, self.found);
-        self.work += self.gains.row_work + 12 + count as u64;
+        self.work += self.gains.row_work() + 12 + count as u64;
         let (mut best, mut least, mut fence, mut pushed) = (None, 0, None, None);
         for at in 0..count {
             let to = usize::from(self.found[at]);

@@ -12,8 +12,7 @@ use crate::{Problem, Shape};
 pub(crate) struct Gains<'a> {
     cpu: Cpu,
     stride: usize,
-    /// The vectors in a row, counted alike on every CPU: the measure of work.
-    pub row_work: u64,
+
     wide: bool,
     /// The bit of a cell that bars its unit from its site. The cost is in the bits below it.
     pub barred: i64,
@@ -58,7 +57,7 @@ impl<'a> Gains<'a> {
         Self {
             cpu,
             stride,
-            row_work: n.div_ceil(LANES) as u64 + 1,
+
             wide: true,
             barred: BARRED,
             cells: arena.take(shape.fragments * stride),
@@ -75,6 +74,12 @@ impl<'a> Gains<'a> {
     pub fn follow(&mut self, graph: &Graph<'_>) {
         self.wide = graph.wide;
         self.barred = if graph.wide { BARRED } else { NARROW_LIMIT };
+    }
+
+    /// The vectors in a row, counted alike on every CPU: the measure of work.
+    #[inline(always)]
+    pub fn row_work(&self) -> u64 {
+        self.own.len().div_ceil(LANES) as u64 + 1
     }
 
     /// With the barred bit.
@@ -180,7 +185,7 @@ impl<'a> Gains<'a> {
                 }
             }
         }));
-        (lists[0].0.len() + lists[1].0.len() + 2) as u64 * self.row_work
+        (lists[0].0.len() + lists[1].0.len() + 2) as u64 * self.row_work()
     }
 
     /// Lists the sites where a unit's cell plus its crowding is below `limit`, and that do not bar it.

@@ -22,7 +22,7 @@ pub(crate) struct Loads<'a> {
     /// Padded copies of resource 0's room and prices that fit the kernel's terms.
     free: &'a mut [i32],
     tolls: &'a mut [i32],
-    toll_limit: i64,
+    toll_limit: i32,
     /// At prices up to this, no change's penalty overflows.
     price_limit: i64,
     /// How many cells of `room` are negative.
@@ -71,7 +71,7 @@ impl<'a> Loads<'a> {
                     graph.problem.data.capacities[s * resources + resource];
             }
         }
-        self.toll_limit = if graph.wide { i32::MAX.into() } else { (2 * NARROW_LIMIT - 1) / heaviest };
+        self.toll_limit = if graph.wide { i32::MAX } else { ((2 * NARROW_LIMIT - 1) / heaviest) as i32 };
         self.price_limit = (1 << 55) / (heaviest * resources as i64);
         self.overfull = 0;
         self.prices.fill(1);
@@ -106,7 +106,7 @@ impl<'a> Loads<'a> {
     #[inline]
     fn refresh(&mut self, site: usize) {
         self.free[site] = (self.room[site] >> self.shifts[0]).clamp(0, 1 << WEIGHT_BITS) as i32;
-        self.tolls[site] = self.prices[site].min(self.toll_limit) as i32;
+        self.tolls[site] = self.prices[site].min(self.toll_limit.into()) as i32;
     }
 
     /// Sets each of a resource's prices from its old value, and whether its site is overfull.

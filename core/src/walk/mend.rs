@@ -8,7 +8,7 @@ const ROUNDS: u32 = 24;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Mend {
-    next: usize,
+    next: u32,
     rounds: u32,
 }
 
@@ -19,12 +19,11 @@ impl Mend {
             return false;
         }
         walk.work += 2;
-        if walk.is_troubled(self.next) {
-            let mut trial = Trial::new(walk, scratch);
-            trial.descend_from(self.next);
-            trial.end(true);
+        let unit = self.next as usize;
+        if walk.is_troubled(unit) {
+            Trial::new(walk, scratch).descend_from(unit);
         }
-        self.next = if self.next + 1 < walk.units() { self.next + 1 } else { 0 };
+        self.next = if unit + 1 < walk.units() { self.next + 1 } else { 0 };
         if self.next == 0 {
             walk.press_prices();
             self.rounds += 1;

@@ -148,7 +148,7 @@ impl<'a> Walk<'a> {
             self.moved += self.away(u, site);
         }
         let rows = self.graph.links(u).len() + 4 * self.graph.fragments(u).count() + 4;
-        self.work += rows as u64 * self.gains.row_work;
+        self.work += rows as u64 * self.gains.row_work();
         self.loaded += 1;
         if self.is_loaded() {
             (self.cost, self.faults) = (self.cost / 2, self.faults / 2);
@@ -163,7 +163,7 @@ impl<'a> Walk<'a> {
 
     /// About the work of loading every row: the natural measure of the problem's size.
     pub fn bulk(&self) -> u64 {
-        (self.graph.link_count() + 8 * self.units() + 1) as u64 * self.gains.row_work
+        (self.graph.link_count() + 8 * self.units() + 1) as u64 * self.gains.row_work()
     }
 
     #[inline]

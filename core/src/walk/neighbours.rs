@@ -42,7 +42,7 @@ impl Walk<'_> {
             self.prices.cost_shift == 0 && (self.graph.problem.data.features.cheap_diagonal || !small);
         let limit = if is_exact { self.gains.cost(unit, from) + relief + reach } else { i64::MAX };
         let count = self.gains.sites_below(unit, self.loads.crowding(0), limit, self.found);
-        self.work += self.gains.row_work + 8;
+        self.work += self.gains.row_work() + 8;
         let mut best = None;
         for at in 0..count {
             let to = usize::from(self.found[at]);
@@ -139,7 +139,7 @@ impl Walk<'_> {
         let (sites, partners) = SAMPLES[usize::from(self.units() > DENSE)];
         let count =
             self.gains.sites_below(unit, self.loads.crowding(weight), here + credit + reach, self.found);
-        self.work += self.gains.row_work + 12;
+        self.work += self.gains.row_work() + 12;
         let mut at = random.below(count);
         for _ in 0..count.min(sites) {
             at = if at + 1 < count { at + 1 } else { 0 };

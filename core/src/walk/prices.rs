@@ -85,9 +85,11 @@ impl Walk<'_> {
         self.adapt_rule_prices(22, 70 * (1100 - done) / 1024);
     }
 
-    /// Guesses the fare from what a move over the budget has come to cost.
-    pub(crate) fn begin_fares(&mut self) {
-        self.prices.fare = self.prices.budget / 2;
+    /// Guesses the fare: after an anneal from what a move over the budget has come to cost, and otherwise high, so
+    /// that the moves that gain most are made first.
+    pub(crate) fn begin_fares(&mut self, is_annealed: bool) {
+        let RulePrices { budget, level, .. } = self.prices;
+        self.prices.fare = if is_annealed { (budget / 2).min(8 * level) } else { 8 * level };
     }
 
     /// For shakes, after `shakes` more of them and `done` 1024ths through. Prices change more slowly in a large
@@ -98,7 +100,7 @@ impl Walk<'_> {
     pub(crate) fn steer_shake_prices(&mut self, done: i64, shakes: i64) {
         let (problem, units, level) = (self.graph.problem, self.units() as i64, self.prices.level);
         let up = (25_000 * shakes / units).clamp(1, 1024);
-        let down = up * (874 - done).max(0) / 2048;
+        let down = up * (930 - done).max(0) / 2200;
         for resource in 0..self.loads.resources() {
             let floor = (level >> 10) / self.loads.mean_weight(resource);
             self.loads.reprice(resource, |price, overfull| {

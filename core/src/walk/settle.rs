@@ -11,23 +11,23 @@ const ROUNDS: u32 = 160;
 /// mending it pays. The walk's prices must be set.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Settle {
-    next: usize,
+    next: u32,
     /// Visits since the last change.
-    quiet: usize,
+    quiet: u32,
     rounds: u32,
 }
 
 impl Settle {
     /// Visits one unit, and says whether there is more to do.
     pub fn advance(&mut self, walk: &mut Walk<'_>) -> bool {
-        if self.quiet >= walk.units() || self.rounds >= ROUNDS {
+        if self.quiet as usize >= walk.units() || self.rounds >= ROUNDS {
             return false;
         }
-        let (unit, feasible) = (self.next, walk.is_feasible());
-        self.next = if unit + 1 < walk.units() { unit + 1 } else { 0 };
+        let (unit, feasible) = (self.next as usize, walk.is_feasible());
+        self.next = if unit + 1 < walk.units() { self.next + 1 } else { 0 };
         walk.work += 2;
         let mode = if feasible { Mode::Strict } else { Mode::Priced };
-        self.quiet += usize::from(feasible);
+        self.quiet += u32::from(feasible);
         if (feasible || walk.is_troubled(unit))
             && let Some((change, _)) = walk.best_change(unit, mode, 0, &|_, _| true)
         {

@@ -131,10 +131,11 @@ impl<'t, 'a> Trial<'t, 'a> {
         self.descend();
     }
 
-    /// Lets a unit go where it gains most, and those around it follow.
-    pub fn descend_from(&mut self, u: usize) {
+    /// Lets a unit go where it gains most, and those around it follow, and keeps that.
+    pub fn descend_from(mut self, u: usize) {
         self.wake(u);
         self.descend();
+        self.end(true);
     }
 
     fn descend(&mut self) {

@@ -6,6 +6,21 @@ fn builder(shape: Shape) -> Builder<'static> {
     Builder::new(shape, storage(shape.problem_bytes())).unwrap()
 }
 
+/// A block that was sized by hand for an earlier release must still do.
+#[test]
+fn storage_never_grows() {
+    for ((m, n, traffic, resources, members), released) in [
+        ((10, 10, 90, 1, 0), [3328, 6400, 8064]),
+        ((20, 20, 380, 1, 0), [11_584, 21_504, 23_872]),
+        ((48, 6, 100, 2, 24), [6656, 22_208, 28_480]),
+        ((2100, 24, 4066, 2, 2100), [581_952, 1_006_656, 1_242_816]),
+    ] {
+        let shape = Shape::new(m, n).traffic(traffic).resources(resources).apart_members(members);
+        let needed = [shape.problem_bytes(), shape.state_bytes(), shape.search_bytes()];
+        assert!(needed.iter().zip(released).all(|(&now, then)| now <= then), "{shape:?}: {needed:?}");
+    }
+}
+
 #[test]
 fn shapes_and_storage_are_checked() {
     for shape in [Shape::new(1, 0), Shape::new(usize::MAX, usize::MAX), Shape::new(1, 1).resources(0)] {
