@@ -51,6 +51,7 @@ impl<'a> Run<'a> {
     }
 
     /// The part of the budget that `steps` are, out of [`WHOLE`].
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn part(&self, steps: u64) -> u64 {
         let shift = (steps | 1).ilog2().saturating_sub(30);
         (((steps >> shift) << 32) / (self.budget >> shift).max(1)).min(WHOLE)
@@ -74,7 +75,8 @@ impl<'a> Run<'a> {
         (self.score.broken == 0).then_some((self.placement, self.score.cost as u64))
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn record(&mut self, walk: &Walk<'_>) {
         let score = walk.score();
         if score.broken == 0 && score < self.score {

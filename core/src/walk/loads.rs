@@ -144,7 +144,6 @@ impl<'a> Loads<'a> {
     ///
     /// Any overload counts one mean weight extra, or a packing that is just over would be nearly free. Past one mean
     /// weight it counts ninefold, or all fragments would fall onto one site, where their traffic costs nothing.
-    // On a controller it is long, and a copy for each use would cost kilobytes of flash.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn surcharge(&self, resource: usize, site: usize, size: i64) -> i64 {
         let (at, shift, mean) =

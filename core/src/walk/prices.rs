@@ -19,6 +19,7 @@ pub(super) struct RulePrices {
 }
 
 /// `rate` 4096ths of a price.
+#[cfg_attr(target_os = "none", inline(never))]
 fn part(price: i64, rate: i64) -> i64 {
     (price >> 12) * rate + (((price & 4095) * rate) >> 12)
 }
@@ -29,7 +30,8 @@ fn adjusted(price: i64, rate: i64) -> i64 {
 }
 
 /// `price × count`, held within a range in which a few such terms can be added.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline)]
+#[cfg_attr(target_os = "none", inline(never))]
 pub(super) fn charge(price: i64, count: i64) -> i64 {
     price.saturating_mul(count).clamp(-(1 << 59), 1 << 59)
 }
