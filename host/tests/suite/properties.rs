@@ -200,7 +200,7 @@ fn small_problems_agree_with_brute_force() {
 fn larger_problems_get_safe_plans_and_valid_bounds() {
     let mut planned = 0;
     for seed in 0..60 {
-        let (model, document) = random_problem(seed, 30, 6);
+        let (model, document) = random_problem(seed, [30, 48][seed as usize % 2], 6);
         let result = solve(&document, 600);
         let Some((cost, _)) = model.verify(&result) else { continue };
         assert!(result["lower_bound"].as_u64().unwrap() <= cost);
