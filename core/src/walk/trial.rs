@@ -168,11 +168,10 @@ impl<'t, 'a> Trial<'t, 'a> {
     /// Moves a unit, and a rival out of its way. Returns the rival and the site that it left.
     fn push(&mut self, u: usize, to: usize) -> Option<(usize, usize)> {
         self.send(u, to);
-        let rival = if self.walk.faults > 0 {
-            Fence::around(self.walk, u).rival_at(self.walk.graph.problem, to)?
-        } else {
+        if self.walk.faults == 0 {
             return None;
-        };
+        }
+        let rival = Fence::around(self.walk, u).rival_at(self.walk.graph.problem, to)?;
         let (left, (refuge, _)) = (self.walk.site(rival), self.walk.refuge(rival)?);
         self.send(rival, refuge);
         Some((rival, left))

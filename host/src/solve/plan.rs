@@ -54,18 +54,17 @@ fn with_few_stopovers(planner: &mut Planner<'_, '_>, clock: Clock<'_>) -> Vec<us
     // Large fragments go first, while there is most room to be had.
     let mut waiting: Vec<usize> = instance.problem.moved(target).map(|(j, _)| j).collect();
     waiting.sort_by_key(|&j| Reverse(instance.sizes[0][j]));
-    let mut is_first_round = true;
+
     while !waiting.is_empty() {
         let before = waiting.len();
         waiting.retain(|&j| !planner.has_arrived(j) && !planner.go(j, target[j]));
-        if waiting.len() == before && !is_first_round {
+        if waiting.len() == before {
             let mut freed =
                 |depth| (0..before).find(|&at| !clock.is_up() && planner.force(waiting[at], depth));
             let Some(at) = freed(1).or_else(|| freed(2)) else { break };
             // Those that could not be freed go to the back, so that they are not tried first each time.
             waiting.rotate_left(at);
         }
-        is_first_round = false;
     }
     waiting
 }

@@ -21,8 +21,8 @@ use crate::error::Result;
 
 /// The part of the remaining time that each search gets.
 const ROUNDS: [f64; 4] = [0.85, 0.6, 0.6, 1.0];
-/// The same where some replicas cannot trade zones. The first search then serves only to say what that costs.
-const LOCKED_ROUNDS: [f64; 5] = [0.15, 0.85, 0.6, 0.6, 1.0];
+/// Where some replicas cannot trade zones, a search with this part comes first, only to say what that costs.
+const PROBE: f64 = 0.15;
 
 pub(super) fn no_way(obstacles: &str) -> String {
     format!("no safe order of moves was found to any feasible placement: {obstacles}")
@@ -107,8 +107,8 @@ pub(super) fn rebalance(
     let (mut storage, mut state_storage) = (Vec::new(), vec![0; instance.shape().state_bytes()]);
     let (mut builder, mut start) = (instance.builder(&mut storage)?, None);
     let locked = locked_replicas(instance);
-    let rounds: &[f64] = if locked.is_empty() { &ROUNDS } else { &LOCKED_ROUNDS };
-    for (round, &part) in rounds.iter().enumerate() {
+    let probe = (!locked.is_empty()).then_some(PROBE);
+    for (round, part) in probe.into_iter().chain(ROUNDS).enumerate() {
         let core = builder.build()?;
         let began = std::time::Instant::now();
         let Some(found) = searcher.search(core, start.as_deref(), clock.part(part))? else {
