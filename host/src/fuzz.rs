@@ -1,6 +1,13 @@
 //! The ways in for `cargo fuzz`. This module exists in no other build.
 
-use crate::formats::{Source, folder, graph, placement};
+use std::io::{Cursor, Write};
+use std::path::Path;
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use crate::formats::folder::tables::{self, Container, Tables};
+use crate::formats::{Source, document::Document, folder, graph, placement, store::Store};
 use crate::model::draft::Draft;
 use crate::report::{page::report, summary::summary};
 use crate::study::{rank, records::Records};
@@ -27,15 +34,32 @@ pub fn problem(bytes: &[u8]) {
     Problem::parse(bytes).iter().for_each(solve);
 }
 
-/// The five files of a folder, with `~` between them.
+/// The files of a folder, with `~` between them.
 pub fn folder(bytes: &[u8]) {
     let files: Vec<&[u8]> = bytes.split(|&byte| byte == b'~').collect();
-    if files.len() >= 3 {
-        folder::assemble(Draft::default(), |file| files.get(file).map(|bytes| source(bytes)).transpose())
-            .and_then(Draft::finish)
-            .iter()
-            .for_each(solve);
+    let names = tables::files();
+    let open = |name: &str, _: &mut Draft| {
+        let file = names.iter().zip(&files).find(|(known, bytes)| *known == name && !bytes.is_empty());
+        file.map(|(_, bytes)| Document::new(Store::new(name.to_owned(), bytes.to_vec()))).transpose()
+    };
+    let mut draft = Draft::default();
+    let tables = Tables::find(Container::Folder(Path::new("input")), &names, &mut draft, open);
+    tables.and_then(|tables| folder::assemble(draft, tables)).and_then(Draft::finish).iter().for_each(solve);
+}
+
+/// The parts of an .xlsx or .ods file, each as a line with its name and then its XML, with `~` between them. They are
+/// packed here, since a checksum would refuse nearly every change to an archive.
+pub fn workbook(bytes: &[u8]) {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+    for part in bytes.split(|&byte| byte == b'~') {
+        let (name, contents) =
+            part.split_at(part.iter().position(|&byte| byte == b'\n').map_or(0, |at| at + 1));
+        if archive.start_file(String::from_utf8_lossy(name).trim(), stored).is_ok() {
+            archive.write_all(contents).unwrap();
+        }
     }
+    problem(archive.finish().unwrap().get_ref());
 }
 
 /// A placement, a rank table and benchmark records.

@@ -6,7 +6,7 @@
 //! without a heap, use `devns-core`.
 //!
 //! The default features `cli`, `study` and `device` make the `devns` command. A library needs none of them, except
-//! `device` to search on a controller.
+//! `device` to search on a controller. `workbook`, which `cli` turns on, reads .xlsx and .ods files.
 //!
 //! ```
 //! use devns::{Options, Problem, Status};

@@ -2,8 +2,11 @@
 
 use crate::error::{Error, Result};
 
-/// A file that is held in memory while it is read. A graph is not, and only its lines have a limit.
+/// Any file but a graph, of which only the lines have a limit.
 pub(crate) const FILE_BYTES: u64 = 8 << 30;
+/// A workbook once it is unpacked. It is held in memory.
+#[cfg(feature = "workbook")]
+pub(crate) const WORKBOOK_BYTES: u64 = 512 << 20;
 pub(crate) const LINE_BYTES: usize = 256 << 20;
 pub(crate) const SITES: usize = 2048;
 pub(crate) const FRAGMENTS: usize = 10_000_000;

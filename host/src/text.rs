@@ -50,6 +50,16 @@ pub(crate) fn near_miss<'a>(word: &str, known: impl IntoIterator<Item = &'a str>
     (distance <= word.chars().count().div_ceil(3)).then(|| format!("did you mean {}?", quoted(name)))
 }
 
+/// Whether a word is so like `known` that it must be a slip for it: a letter off, or two in a long word, or with a
+/// short ending. It is stricter than `near_miss`, which only suggests. Both are in lower case.
+pub(crate) fn nearly_spells(word: &str, known: &str) -> bool {
+    const LONG_WORD: usize = 8;
+    const ENDINGS: [&str; 4] = ["es", "ed", "ned", "den"];
+    let slips = if known.len() >= LONG_WORD { 2 } else { 1 };
+    word.strip_prefix(known).is_some_and(|ending| ENDINGS.contains(&ending))
+        || (word.len() <= 2 * known.len() && strsim::osa_distance(word, known) <= slips)
+}
+
 /// Rows in columns that line up.
 #[cfg(feature = "cli")]
 pub(crate) fn columns(rows: impl IntoIterator<Item = Vec<String>>) -> String {

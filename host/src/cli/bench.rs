@@ -13,7 +13,7 @@ use super::{INTERRUPTED, seconds, stop_on_interrupt, tell_of_reading};
 use crate::Options;
 use crate::engine::Algorithm;
 use crate::error::{Error, Result};
-use crate::formats::folder;
+use crate::formats::folder::tables;
 use crate::model::decimal::Decimal;
 use crate::study::bench::{self, Instance};
 use crate::study::records::{Budget, Journal, Records};
@@ -111,7 +111,7 @@ impl Args {
 
     /// Refuses to write to a file that is read, under any name.
     fn protect_inputs(&self, journal: &Path, merged: &[PathBuf]) -> Result<()> {
-        let tables = self.instances.iter().flat_map(|path| folder::FILES.map(|file| path.join(file)));
+        let tables = self.instances.iter().flat_map(|path| tables::files().map(|file| path.join(file)));
         let inputs: Vec<PathBuf> =
             self.instances.iter().chain(&self.best_known).chain(merged).cloned().chain(tables).collect();
         let reports =

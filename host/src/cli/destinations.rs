@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::output::Output;
 use crate::error::{Error, Result};
-use crate::formats::folder::FILES;
+use crate::formats::folder::tables::files;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {
@@ -12,6 +12,7 @@ pub(super) enum Format {
     Csv,
     Html,
     Partition,
+    Workbook,
 }
 
 impl Format {
@@ -21,6 +22,7 @@ impl Format {
             Self::Csv => &["csv"],
             Self::Html => &["html", "htm"],
             Self::Partition => &["part"],
+            Self::Workbook => &["xlsx"],
         }
     }
 }
@@ -39,13 +41,13 @@ pub(super) struct Flag {
 
 pub(super) const OUTPUT: Flag = Flag {
     name: "--output",
-    formats: &[Format::Json, Format::Csv, Format::Partition],
-    help: "end the name in .json for the result, in .csv for a placement that a spreadsheet opens, or in .part for site numbers; --report writes a page",
+    formats: &[Format::Json, Format::Csv, Format::Workbook, Format::Partition],
+    help: "end the name in .json for the result, in .csv or .xlsx for a placement that a spreadsheet opens, or in .part for site numbers; --report writes a page",
 };
 pub(super) const MOVES: Flag = Flag {
     name: "--moves",
-    formats: &[Format::Csv, Format::Json],
-    help: "end the name in .csv, which a spreadsheet opens, or in .json",
+    formats: &[Format::Csv, Format::Workbook, Format::Json],
+    help: "end the name in .csv or .xlsx, which a spreadsheet opens, or in .json",
 };
 pub(super) const REPORT: Flag = Flag {
     name: "--report",
@@ -117,6 +119,6 @@ fn is_part_of(problem: &Path, output: &Output) -> bool {
     }
     let present = problem.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
     let names = present.chain(output.path.file_name().map(ToOwned::to_owned));
-    let mut tables = names.filter(|name| FILES.iter().any(|table| name.eq_ignore_ascii_case(table)));
+    let mut tables = names.filter(|name| files().iter().any(|table| name.eq_ignore_ascii_case(table)));
     tables.any(|name| output.is_file(&problem.join(name)))
 }

@@ -117,7 +117,7 @@ pub(crate) fn seconds(text: &str) -> Result<Duration> {
 
 #[derive(clap::Args)]
 struct ProblemArgs {
-    /// A JSON, QAPLIB or GQAP file, a folder of CSV files, a graph with --sites, or - for standard input
+    /// A JSON, QAPLIB or GQAP file, a folder of CSV files, an .xlsx or .ods workbook, a graph with --sites, or - for standard input
     problem: PathBuf,
     #[command(flatten)]
     sites: sites::SitesArgs,
@@ -155,7 +155,7 @@ fn tell_of_reading(problem: &Problem) {
 struct PlacedArgs {
     #[command(flatten)]
     problem: ProblemArgs,
-    /// A result of solve, a CSV with the columns fragment and site, a QAPLIB solution, or a .part file
+    /// A result of solve, a CSV or workbook with the columns fragment and site, a QAPLIB solution, or a .part file
     placement: PathBuf,
 }
 

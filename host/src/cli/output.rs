@@ -64,7 +64,10 @@ impl Output {
     }
 
     pub fn write(&self, contents: &str) -> Result<()> {
-        let bytes = contents.as_bytes();
+        self.write_bytes(contents.as_bytes())
+    }
+
+    pub fn write_bytes(&self, bytes: &[u8]) -> Result<()> {
         let append = || File::options().append(true).open(&self.path)?.write_all(bytes);
         match self.sink {
             Sink::Replace => replace::write(&self.path, bytes),

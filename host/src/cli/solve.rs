@@ -51,10 +51,10 @@ pub(super) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
-    /// Write the result as JSON; or the placement, as a spreadsheet for .csv or as site numbers for .part
+    /// Write the result as JSON; or the placement, as a spreadsheet for .csv or .xlsx or as site numbers for .part
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write the plan as a spreadsheet, or as JSON if the name ends in .json. With no plan, exit with 3
+    /// Write the plan as CSV, or as .xlsx or .json if the name ends so. With no plan, exit with 3
     #[arg(long, value_name = "FILE")]
     moves: Option<PathBuf>,
     /// Write a page with costs, fills, traffic and the plan
@@ -128,21 +128,25 @@ fn solve<'p>(problem: &'p Problem, options: &Options) -> Result<Solution<'p>> {
 
 fn write_result(Destination { output, format }: &Destination, solution: &Solution<'_>) -> Result<()> {
     let contents = match format {
-        Format::Csv => solution.placement_csv(),
-        Format::Partition => solution.partition(),
-        Format::Json | Format::Html => Some(solution.to_json()),
+        Format::Csv => solution.placement_csv().map(Vec::from),
+        Format::Workbook => solution.placement_workbook().transpose()?,
+        Format::Partition => solution.partition().map(Vec::from),
+        Format::Json | Format::Html => Some(solution.to_json().into()),
     };
     let Some(contents) = contents else {
         warn(&[format!("there is nothing to write to {}, so it is as it was", output.name.display())]);
         return Ok(());
     };
-    output.write(&contents)
+    output.write_bytes(&contents)
 }
 
 /// With no plan, a file that is there is emptied, so that no script carries out an earlier run's.
 fn write_plan(Destination { output, format }: &Destination, solution: &Solution<'_>) -> Result<()> {
-    let write =
-        || output.write(&if *format == Format::Json { solution.moves_json() } else { solution.moves_csv() });
+    let write = || match format {
+        Format::Json => output.write(&solution.moves_json()),
+        Format::Workbook => output.write_bytes(&solution.moves_workbook()?),
+        _ => output.write(&solution.moves_csv()),
+    };
     if solution.plan().is_some() {
         return write();
     }

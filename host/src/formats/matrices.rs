@@ -40,7 +40,7 @@ impl Layout {
             }
             None => Err(Error::new(
                 "it is not a problem in JSON, QAPLIB or GQAP form",
-                "for CSV files, name the folder that holds sites.csv, fragments.csv and unit_cost.csv",
+                "for CSV files, name the folder that holds sites.csv and fragments.csv",
             )),
         };
         let qaplib = |header| {

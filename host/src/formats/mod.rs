@@ -1,5 +1,7 @@
 //! Problems in, results out. The format of an input is told from the content, never from the name.
 
+pub(crate) mod document;
+mod encoding;
 pub(crate) mod folder;
 pub(crate) mod graph;
 mod json;
@@ -8,16 +10,21 @@ mod matrices;
 mod node;
 mod number;
 pub(crate) mod placement;
+mod position;
 mod result;
 #[cfg(feature = "cli")]
 mod schema;
 #[cfg(feature = "cli")]
 pub(crate) mod sheets;
 mod source;
+pub(crate) mod store;
 mod table;
 mod tokens;
 mod unit_costs;
+mod units;
 mod verdict;
+#[cfg(feature = "workbook")]
+mod workbook;
 pub(crate) mod write;
 
 use std::path::Path;
@@ -31,20 +38,23 @@ pub(crate) use source::Source;
 pub(crate) use table::{CommentedRows, Row, Table};
 
 use crate::{Error, Problem};
+use document::Document;
+use store::Store;
 
 impl Problem {
-    /// Reads a JSON, QAPLIB or GQAP file, or a folder of CSV files. `-` is standard input.
+    /// Reads a JSON, QAPLIB or GQAP file, a folder of CSV files, or with the feature `workbook` an .xlsx or .ods file.
+    /// `-` is standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         if !path.is_dir() {
-            return from_source(&Source::open(path)?);
+            return from_store(Store::open(path)?);
         }
         folder::read(path)?.finish().map_err(|error| error.at(path.display()))
     }
 
-    /// Reads the contents of a JSON, QAPLIB or GQAP file.
+    /// Reads the contents of any file that [`read`](Self::read) takes.
     pub fn parse(contents: impl Into<Vec<u8>>) -> Result<Self, Error> {
-        from_source(&Source::decode("the problem".to_owned(), contents.into())?)
+        from_store(Store::new("the problem".to_owned(), contents.into()))
     }
 }
 
@@ -53,7 +63,12 @@ fn is_json(text: &str) -> bool {
     text.starts_with(['{', '[']) || text.starts_with(['/', '#', '`']) && text.contains("{")
 }
 
-fn from_source(source: &Source) -> Result<Problem, Error> {
+fn from_store(store: Store) -> Result<Problem, Error> {
+    #[cfg(feature = "workbook")]
+    if store.is_zip()? {
+        return workbook::read_problem(&store)?.finish().map_err(|error| error.at(&store.name));
+    }
+    let source = &Source::whole(Document::new(store)?)?;
     let mut draft = match is_json(&source.text) {
         true => json::read(source),
         false => matrices::read(source).map_err(|error| graph::lacks_sites(source).unwrap_or(error)),

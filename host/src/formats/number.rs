@@ -21,10 +21,13 @@ pub(crate) struct Notation {
     comma: bool,
     /// Semicolons part the cells, as they do where the comma is the decimal mark.
     semicolons: bool,
+    /// The cells are a workbook's. Its numbers come with a point in any country, and only its text can tell more.
+    is_typed: bool,
 }
 
 impl Notation {
-    pub const POINT: Self = Self { point: true, comma: false, semicolons: false };
+    pub const POINT: Self = Self { point: true, comma: false, semicolons: false, is_typed: false };
+    pub const WORKBOOK: Self = Self { point: false, is_typed: true, ..Self::POINT };
 
     /// Learns from the cells of a file. Those that are no numbers tell nothing.
     pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>, semicolons: bool) -> Self {
@@ -33,8 +36,18 @@ impl Notation {
         notation
     }
 
+    /// As `learn`, for the number in a cell that may also hold a unit or a sign, and is then text even in a workbook.
+    pub fn learn_within(&mut self, cell: &str, number: &str) {
+        let is_typed = self.is_typed;
+        self.is_typed &= cell.len() == number.len();
+        self.learn(number);
+        self.is_typed = is_typed;
+    }
+
     pub fn learn(&mut self, cell: &str) {
-        if !cell.bytes().any(|byte| matches!(byte, b'.' | b',')) {
+        if !cell.bytes().any(|byte| matches!(byte, b'.' | b','))
+            || (self.is_typed && cell.parse::<f64>().is_ok())
+        {
             return;
         }
         if plain_decimal(cell).is_some() && !may_be_grouped(cell) {
@@ -70,7 +83,7 @@ impl Notation {
             return Ok(whole.into());
         }
         if let Some((units, places)) = plain_decimal(text)
-            && ((self.point && !self.comma) || !may_be_grouped(text))
+            && (self.is_typed || (self.point && !self.comma) || !may_be_grouped(text))
         {
             return Ok(from_fixed(units, places));
         }
@@ -108,6 +121,11 @@ impl Notation {
         non_negative(self.number(text)?, text)
     }
 
+    /// As `amount`, for the number in a cell that may also hold a unit or a sign.
+    pub fn amount_within(self, cell: &str, number: &str) -> Result<Decimal> {
+        Self { is_typed: self.is_typed && cell.len() == number.len(), ..self }.amount(number)
+    }
+
     /// A whole number that may not be negative. One too large for memory comes out as the largest.
     pub fn count(self, text: &str) -> Result<usize> {
         let number = self.amount(text)?;
@@ -131,7 +149,7 @@ fn plain_decimal(text: &str) -> Option<(i64, i64)> {
 }
 
 /// Whether the point in a plain decimal could stand between thousands.
-fn may_be_grouped(text: &str) -> bool {
+pub(super) fn may_be_grouped(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1'..=b'9', .., b'.', _, _, _] if text.len() <= "123.456".len())
 }
 

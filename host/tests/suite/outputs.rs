@@ -67,8 +67,8 @@ fn a_full_disk_leaves_the_old_file_whole() {
 fn no_format_is_written_under_the_name_of_another() {
     let desk = Desk::with_shop();
     for (flag, endings, advice) in [
-        ("--output", "xlsx XLS ods tsv html xml yaml json.gz parquet sln", ".csv"),
-        ("--moves", "xlsx tsv html sql", ".csv"),
+        ("--output", "XLS ods tsv html xml yaml json.gz parquet sln", ".csv"),
+        ("--moves", "ods tsv html sql", ".csv"),
         ("--report", "json csv pdf", ".html"),
     ] {
         for ending in endings.split(' ') {
@@ -187,7 +187,7 @@ fn a_replaced_file_keeps_its_owner_mode_and_links() {
     shell(desk.put("short", "old"), "trap '' XFSZ; ulimit -f 1; devns solve shop.json --report short")
         .exits(2, &["cannot write"]);
     assert_eq!(desk.get("short2"), "old");
-    shell(&desk, "ln -s r.xlsx sheet; devns solve shop.json --output sheet").exits(2, &[".xlsx"]);
+    shell(&desk, "ln -s r.ods sheet; devns solve shop.json --output sheet").exits(2, &[".ods"]);
     shell(&desk, "ln -s loop loop; devns solve shop.json --output loop").exits(2, &["circle"]);
 }
 

@@ -42,16 +42,16 @@ fn bad_json() {
 fn bad_csv() {
     refuses("shop/access.csv", "2600", "\"2,600\"", &["access.csv:2, column 3", "could be 2600 or 2.600"]);
     refuses("shop/access.csv", "2600", "2,600", &["access.csv:2", "4 cells"]);
-    refuses("shop/access.csv", "3100", "3100 GB", &["access.csv:3, column 3", "\"3100 GB\" is not a number"]);
+    refuses("shop/access.csv", "3100", "3100 GB", &["access.csv:3, column 3", "\"3100 GB\" has a unit, but"]);
     refuses("shop/sites.csv", "capacity", "capacty", &["rename the column \"capacty\""]);
     refuses("shop/sites.csv", "500,16", ",16", &["sites.csv:3", "a number is missing"]);
     refuses("shop/fragments.csv", ",search", ",\"search", &["never closed"]);
     refuses("shop/fragments.csv", "frankfurt|dublin", "frankfurt|doblin", &["did you mean \"dublin\"?"]);
     refuses("shop/unit_cost.csv", "\ndublin", "\noregon", &["second cost"]);
     let desk = Desk::with_shop();
-    desk.put("shop/fragments.csv", desk.get("shop/fragments.csv").replace(",pin,", ",pinned,"));
-    std::fs::rename(desk.path("shop/traffic.csv"), desk.path("shop/trafic.csv")).unwrap();
-    desk.run("solve shop").exits(0, &["\"pinned\" is ignored", "trafic.csv is not read"]);
+    desk.put("shop/fragments.csv", desk.get("shop/fragments.csv").replace(",pin,", ",owner,"));
+    std::fs::rename(desk.path("shop/traffic.csv"), desk.path("shop/calls.csv")).unwrap();
+    desk.run("solve shop").exits(0, &["\"owner\" is ignored", "calls.csv is not read"]);
     desk.put("shop/access.csv", "site,fragment,amount\n")
         .run("solve shop")
         .exits(0, &["access.csv has a header but no rows"]);

@@ -1,26 +1,122 @@
-//! A table of a problem's folder whose columns have names. Its rows are read in a stream.
+//! A table of a problem whose columns have names. Its rows are read in a stream.
 
-use crate::error::Result;
-use crate::formats::number::Notation;
-use crate::formats::table::{CommentedRows, Header, Row, Table};
+use super::columns::Column;
+use crate::error::{Error, Result};
+use crate::formats::table::{CommentedRows, HEAD_ROWS, Header, Row, Table, heading, no_column};
+use crate::formats::units::{self, Quantities, Unit};
 use crate::model::decimal::Decimal;
 use crate::model::draft::Draft;
 use crate::model::warning::WarningKind;
-use crate::text::{hint, near_miss, quoted};
+use crate::text::{hint, listed, near_miss, quoted};
 
-const TOTAL_LABELS: [&str; 4] = ["total", "totals", "sum", "grand total"];
+pub(super) fn is_total_label(cell: &str) -> bool {
+    ["total", "totals", "sum", "grand total"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
 
 pub(super) struct Sheet {
     pub table: Table,
     pub header: Header,
+    columns: &'static [Column],
+    /// For each of `columns`, its place in the header.
+    places: Vec<Option<usize>>,
+    /// The unit in the heading of the column of sizes or amounts.
+    unit: Option<Unit>,
     /// The number of rows below the header, once it is surveyed.
     pub len: usize,
     ends_with_total_label: bool,
 }
 
+/// Whether a row has the required columns and that of sizes, all by their own names.
+fn is_plain(row: Row<'_>, columns: &[Column]) -> bool {
+    let mut main = columns.iter().filter(|column| column.is_required || column.is_quantity);
+    main.all(|column| row.cells().any(|cell| heading(cell) == column.name))
+}
+
+/// The columns that a row names.
+fn named<'a>(row: Row<'_>, columns: &'a [Column]) -> impl Iterator<Item = &'a Column> + use<'a> {
+    let headings: Vec<String> = row.cells().map(heading).collect();
+    columns.iter().filter(move |column| headings.iter().any(|heading| column.matches(heading).is_some()))
+}
+
+/// The first plain row, or else the first that names the most columns.
+fn find_header<'a>(table: &'a Table, columns: &[Column]) -> Option<Row<'a>> {
+    let score = |&row: &Row<'_>| {
+        let is_slip = |cell: &&str| columns.iter().any(|column| column.is_misspelt_as(&heading(cell)));
+        let required = named(row, columns).filter(|column| column.is_required).count();
+        (required, named(row, columns).count() + row.cells().filter(is_slip).count())
+    };
+    let head = || table.rows().take(HEAD_ROWS);
+    head().find(|&row| is_plain(row, columns)).or_else(|| head().rev().max_by_key(score))
+}
+
+/// Whether some row near the top names all of the columns.
+pub(super) fn has_header(table: &Table, columns: &[Column]) -> bool {
+    find_header(table, columns).is_some_and(|row| named(row, columns).count() == columns.len())
+}
+
 impl Sheet {
-    pub fn new(table: Table, required: &[&str]) -> Result<Self> {
-        Ok(Self { header: table.header(required)?, table, len: 0, ends_with_total_label: false })
+    /// Finds the header and the required columns.
+    pub fn new(table: Table, columns: &'static [Column]) -> Result<Self> {
+        let required = || columns.iter().enumerate().filter(|(_, column)| column.is_required);
+        let help = format!("the header needs {}", listed(required().map(|(_, column)| quoted(column.name))));
+        let row = find_header(&table, columns).ok_or_else(|| table.error("it has no header", &help))?;
+        if let Some((_, missing)) =
+            required().find(|(_, wanted)| named(row, columns).all(|c| c.name != wanted.name))
+        {
+            let is_spare = |name: &String| columns.iter().all(|column| column.matches(name).is_none());
+            return Err(row.blame(no_column(missing.name, row.cells().map(heading).filter(is_spare), help)));
+        }
+        let (header, places) = (Header::of(row)?, vec![None; columns.len()]);
+        let mut sheet =
+            Self { table, header, columns, places, unit: None, len: 0, ends_with_total_label: false };
+        required().for_each(|(number, _)| sheet.take(number, &[]));
+        Ok(sheet)
+    }
+
+    /// Gives a column the spare heading that names it best, other than those of `resources`.
+    fn take(&mut self, number: usize, resources: &[String]) {
+        let column = &self.columns[number];
+        let spare = self.spare(resources).filter_map(|(at, name)| Some((at, column.matches(name)?)));
+        if let Some((at, found)) = spare.min_by_key(|(_, found)| found.rank) {
+            (self.places[number], self.unit) = (Some(at), self.unit.or(found.unit));
+        }
+    }
+
+    /// The headings that no column has taken, and their places.
+    fn spare<'a>(&'a self, resources: &'a [String]) -> impl Iterator<Item = (usize, &'a String)> {
+        let is_spare = |(at, name): &(usize, &String)| {
+            !name.is_empty() && !self.places.contains(&Some(*at)) && !resources.contains(name)
+        };
+        self.header.names.iter().enumerate().filter(is_spare)
+    }
+
+    pub fn is_spare(&self, name: &str) -> bool {
+        self.spare(&[]).any(|(_, spare)| spare == name)
+    }
+
+    pub fn has_plain_header(&self) -> bool {
+        is_plain(self.table.row(self.header.row), self.columns)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.columns.iter().zip(&self.places).any(|(column, place)| column.name == name && place.is_some())
+    }
+
+    /// Where each column is. One that is not there is past the end, where every cell is empty.
+    pub fn places<const N: usize>(&self) -> [usize; N] {
+        std::array::from_fn(|number| self.places[number].unwrap_or(usize::MAX))
+    }
+
+    /// The name and the place of the column of sizes or amounts.
+    fn quantity_column(&self) -> Option<(&'static str, usize)> {
+        let (column, place) = self.columns.iter().zip(&self.places).find(|(column, _)| column.is_quantity)?;
+        Some((column.name, (*place)?))
+    }
+
+    /// A row's size or amount, if the table has that column.
+    pub fn quantity(&self, row: Row<'_>, alike: &mut Quantities) -> Result<Option<Decimal>> {
+        let Some((name, place)) = self.quantity_column() else { return Ok(None) };
+        row.parse(place, |cell| alike.read(cell, self.table.notation, self.unit, name)).map(Some)
     }
 
     /// Those of `columns` in which some cell begins with a digit.
@@ -37,58 +133,78 @@ impl Sheet {
         Ok(found.into_iter().filter_map(|(name, _, has_numbers)| has_numbers.then_some(name)).collect())
     }
 
-    /// Counts the rows, learns the decimal mark from the column `numeric` and from `resources`, and warns of the
-    /// columns that are neither those nor `known`.
-    pub fn survey(
-        &mut self,
-        known: &[&str],
-        numeric: &str,
-        resources: &[String],
-        draft: &mut Draft,
-    ) -> Result<()> {
-        let names = resources.iter().map(String::as_str).chain([numeric]);
-        let columns: Vec<usize> = names.map(|name| self.header.column(name)).collect();
-        let mut notation = Notation::of([], self.table.has_semicolons());
+    /// Finds the optional columns, counts the rows, and learns the decimal mark.
+    pub fn survey(&mut self, resources: &[String], draft: &mut Draft) -> Result<()> {
+        let columns = self.columns;
+        (0..columns.len())
+            .filter(|&number| !columns[number].is_required)
+            .for_each(|number| self.take(number, resources));
+        self.account_for_headings(resources, draft)?;
+        let further = resources.iter().map(|name| self.header.column(name));
+        let numeric: Vec<usize> = further.chain(self.quantity_column().map(|(_, place)| place)).collect();
+        let mut notation = self.table.blank_notation();
         self.table.each_row(self.header.row, |row| {
-            columns.iter().for_each(|&column| notation.learn(row.cell(column)));
+            for cell in numeric.iter().map(|&column| row.cell(column)) {
+                notation.learn_within(cell, units::split(cell).0);
+            }
             self.len += 1;
-            self.ends_with_total_label =
-                row.cells().any(|cell| TOTAL_LABELS.iter().any(|word| cell.eq_ignore_ascii_case(word)));
+            self.ends_with_total_label = row.cells().any(is_total_label);
             Ok(())
         })?;
         self.table.notation = notation;
-        let is_unknown =
-            |&name: &&String| !name.is_empty() && !known.contains(&&**name) && !resources.contains(name);
-        for name in self.header.names.iter().filter(is_unknown) {
-            let (file, hint) = (&self.table.source.name, hint(near_miss(name, known.iter().copied())));
+        Ok(())
+    }
+
+    /// Says which headings were taken for other names and which are ignored, and refuses one that is a slip.
+    fn account_for_headings(&self, resources: &[String], draft: &mut Draft) -> Result<()> {
+        let (file, row) = (&self.table.source.name, self.table.row(self.header.row));
+        let columns = || self.columns.iter().zip(&self.places);
+        let missing = || columns().filter(|(_, place)| place.is_none()).map(|(column, _)| column);
+        for (at, name) in self.spare(resources) {
+            let is_known = self.columns.iter().any(|column| column.matches(name).is_some());
+            if let Some(meant) = missing().find(|column| !is_known && column.is_misspelt_as(name)) {
+                let (written, meant) = (quoted(row.cell(at)), quoted(meant.name));
+                let help =
+                    format!("rename the column {written} to {meant}, or remove it if it is something else");
+                let what = format!("{written} is nearly the name of the column {meant}, which is missing");
+                return Err(row.blame(Error::new(what, help)));
+            }
+            let hint = hint(near_miss(name, missing().map(|column| column.name)));
             draft.warn(WarningKind::Ignored, format!("{file}: the column {} is ignored{hint}", quoted(name)));
+        }
+        let renamed = columns().filter_map(|(column, &place)| {
+            let at = place.filter(|&at| self.header.names[at] != column.name)?;
+            Some(format!("{} for {}", quoted(row.cell(at)), column.name))
+        });
+        let renamed: Vec<String> = renamed.collect();
+        if !renamed.is_empty() {
+            draft.problem.notes.push(format!("{file}: took the column {}", listed(renamed)));
         }
         Ok(())
     }
 
-    /// Whether the last row is labelled as a total, and is the sum of two or more others in the `summed` column.
-    fn ends_with_total(&self, summed: &str) -> Result<bool> {
-        if !self.ends_with_total_label || self.len <= 2 {
+    /// Whether the last row is labelled as a total, and its size or amount is the sum of two or more others.
+    fn ends_with_total(&self) -> Result<bool> {
+        if !self.ends_with_total_label || self.len <= 2 || self.quantity_column().is_none() {
             return Ok(false);
         }
-        let (column, mut above, mut last) =
-            (self.header.column(summed), Decimal::default(), Decimal::default());
+        let (mut alike, mut above, mut last) =
+            (Quantities::default(), Decimal::default(), Decimal::default());
         self.table.each_row(self.header.row, |row| {
-            above += std::mem::replace(&mut last, row.amount(column)?);
+            above += std::mem::replace(&mut last, self.quantity(row, &mut alike)?.unwrap_or_default());
             Ok(())
         })?;
         Ok(above == last)
     }
 
-    /// Visits the rows of a surveyed sheet, less a total of the `summed` column.
+    /// Visits the rows of a surveyed sheet, less a total.
     pub fn read(
         &self,
-        summed: &str,
         draft: &mut Draft,
         mut visit: impl FnMut(&mut Draft, Row<'_>) -> Result<()>,
     ) -> Result<()> {
         let (mut left, mut commented) = (self.len, CommentedRows::default());
-        if self.ends_with_total(summed)? {
+        if self.ends_with_total()? {
             let file = &self.table.source.name;
             draft.warn(WarningKind::Ignored, format!("{file}: the last row is a total, and is ignored"));
             left -= 1;
@@ -101,12 +217,5 @@ impl Sheet {
         })?;
         draft.problem.warnings.extend(commented.warnings(&self.table.source));
         Ok(())
-    }
-
-    /// Each resource's number, and its amount in a row.
-    pub fn further(&self, row: Row<'_>, resources: &[String]) -> Result<Vec<(usize, Option<Decimal>)>> {
-        let amount =
-            |(number, name): (usize, &String)| Ok((number, row.optional_amount(self.header.column(name))?));
-        (1..).zip(resources).map(amount).collect()
     }
 }

@@ -8,8 +8,8 @@ use std::path::Path;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result};
+use crate::formats::encoding::{SIGNATURE_BYTES, check_text, sixteen_bits};
 use crate::formats::number::Notation;
-use crate::formats::source::{SIGNATURE_BYTES, check_text, sixteen_bits};
 use crate::limits::LINE_BYTES;
 use crate::text::quoted;
 
@@ -47,7 +47,7 @@ impl<'a> Lines<'a> {
         let mut head = Vec::new();
         reader
             .by_ref()
-            .take(SIGNATURE_BYTES)
+            .take(SIGNATURE_BYTES as u64)
             .read_to_end(&mut head)
             .map_err(|cause| Error::io("read", Path::new(&name), &cause))?;
         check_text(&head).map_err(|error| error.at(&name))?;

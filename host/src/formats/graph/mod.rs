@@ -10,7 +10,8 @@ use std::path::Path;
 
 use bigdecimal::RoundingMode;
 
-use super::source::{Source, Stream};
+use super::source::Source;
+use super::store::stream;
 use crate::error::{Error, Result};
 use crate::model::column::Column;
 use crate::model::decimal::Decimal;
@@ -22,7 +23,7 @@ use crate::model::warning::Warning;
 use lines::Lines;
 use topology::Topology;
 
-/// A file up to this size that is no graph is tried as QAPLIB and GQAP, for a better error.
+/// A file up to this size that is no graph is tried as a problem of another format, for a better error.
 const SECOND_TRY_BYTES: u64 = 16 << 20;
 
 struct Graph {
@@ -49,11 +50,10 @@ impl Problem {
         if path.is_dir() {
             return Err(has_its_own_sites().at(path.display()));
         }
-        let stream = Stream::open(path)?;
+        let (name, reader) = stream(path)?;
         let is_small = path.metadata().is_ok_and(|found| found.is_file() && found.len() <= SECOND_TRY_BYTES);
-        read(stream.name, stream.reader, topology).map_err(|error| {
-            let is_other =
-                is_small && Source::open(path).and_then(|source| super::matrices::read(&source)).is_ok();
+        read(name, reader, topology).map_err(|error| {
+            let is_other = is_small && Self::read(path).is_ok();
             if is_other { has_its_own_sites().at(path.display()) } else { error }
         })
     }

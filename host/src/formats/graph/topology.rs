@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use crate::error::{Error, Result};
-use crate::formats::number::Notation;
 use crate::formats::source::Source;
 use crate::formats::table::{Row, Table, heading};
 use crate::formats::unit_costs::{self, Form};
+use crate::formats::units::is_price;
 use crate::limits;
 use crate::model::builder::{IntoNumber, Numeral};
 use crate::model::decimal::{Decimal, from_fixed};
@@ -115,38 +115,54 @@ pub(crate) fn of_table(source: Source) -> Result<Draft> {
     Ok(draft)
 }
 
-/// The table's form, its sites in order, and the names that a matrix has on one edge only.
-fn find_sites(table: &Table) -> Result<(Form, Vec<&str>, Vec<&str>)> {
+/// A table's form, its sites in order, and the names that a matrix has on one edge only.
+type Layout<'a> = (Form, Vec<&'a str>, Vec<&'a str>);
+
+/// The table as a matrix, if most of the header's names are also in the column `labels`.
+fn as_matrix<'a>(table: &'a Table, header: Row<'a>, labels: usize) -> Option<Layout<'a>> {
+    let folded = |names: &[&str]| names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>();
+    let across = header.cells().enumerate().filter(|&(column, name)| column != labels && !name.is_empty());
+    let across: Vec<&str> = across.map(|(_, name)| name).collect();
+    let down: Vec<&str> = table.rows().skip(header.index + 1).map(|row| row.cell(labels)).collect();
+    let (is_across, is_down) = (folded(&across), folded(&down));
+    let (sites, mut strays): (Vec<&str>, Vec<&str>) =
+        across.iter().partition(|name| is_down.contains(&name.to_lowercase()));
+    (sites.len() > strays.len()).then(|| {
+        strays.extend(down.iter().filter(|name| !is_across.contains(&name.to_lowercase())));
+        (Form::Matrix(header.index, labels), sites, strays)
+    })
+}
+
+fn find_sites(table: &Table) -> Result<Layout<'_>> {
     let widest = table.rows().map(Row::width).max().unwrap_or(0);
-    let first = table.rows().find(|row| row.width() == widest);
     let unnamed = || {
         let help =
             "give a matrix with the sites' names along both edges, or rows under the header from,to,cost";
         table.error("it does not name its sites", help)
     };
-    let first =
-        first.filter(|row| widest > 1 && !row.cells().all(Notation::is_number)).ok_or_else(unnamed)?;
-    let folded = |names: &[&str]| names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>();
-    let body = || table.rows().skip(first.index + 1);
+    let first = table.rows().find(|row| widest > 1 && row.width() == widest).ok_or_else(unnamed)?;
+    // Labels in the last column have a blank corner, which makes the header narrower than the rows, or else a word.
+    let above = table.rows().take(first.index).next_back().filter(|row| row.width() == widest - 1);
+    let has_last_corner = first.cells().position(|cell| !is_price(cell)) == Some(widest - 1);
+    let header = above.or(Some(first).filter(|_| has_last_corner));
+    if let Some(layout) = header.and_then(|header| as_matrix(table, header, widest - 1)) {
+        return Ok(layout);
+    }
+    if first.cells().all(is_price) {
+        return Err(unnamed());
+    }
     let is_header =
-        |cell: &str| !Notation::is_number(cell) && !cell.is_empty() && first.cells().any(|name| name == cell);
-    let labels = body().next().and_then(|row| row.cells().position(is_header)).unwrap_or(0);
-    let across = (0..widest).filter(|&column| column != labels).map(|column| first.cell(column));
-    let across: Vec<&str> = across.filter(|name| !name.is_empty()).collect();
-    let down: Vec<&str> = body().map(|row| row.cell(labels)).collect();
-    let (is_across, is_down) = (folded(&across), folded(&down));
-    let (sites, mut strays): (Vec<&str>, Vec<&str>) =
-        across.iter().partition(|name| is_down.contains(&name.to_lowercase()));
-    if sites.len() > strays.len() {
-        strays.extend(down.iter().filter(|name| !is_across.contains(&name.to_lowercase())));
-        return Ok((Form::Matrix(first.index, labels), sites, strays));
+        |cell: &str| !is_price(cell) && !cell.is_empty() && first.cells().any(|name| name == cell);
+    let labels = table.rows().nth(first.index + 1).and_then(|row| row.cells().position(is_header));
+    if let Some(layout) = as_matrix(table, first, labels.unwrap_or(0)) {
+        return Ok(layout);
     }
     if widest < 3 {
         return Err(unnamed());
     }
     let cost =
         first.cells().position(|cell| ["cost", "price"].contains(&&*heading(cell))).unwrap_or(widest - 1);
-    let rows = table.rows().skip(first.index).filter(|row| Notation::is_number(row.cell(cost)));
+    let rows = table.rows().skip(first.index).filter(|row| is_price(row.cell(cost)));
     let mut seen = HashSet::default();
     let ends = rows.flat_map(|row| {
         (0..widest).filter(|&column| column != cost).take(2).map(move |column| row.cell(column))
