@@ -40,6 +40,12 @@ impl Error {
         self
     }
 
+    /// Says which thing it is about.
+    pub(crate) fn about(mut self, subject: impl Display) -> Self {
+        self.0.what = format!("for {subject}, {}", self.0.what);
+        self
+    }
+
     pub(crate) fn showing(mut self, excerpt: &str) -> Self {
         self.0.excerpt = Some(excerpt.trim().to_owned()).filter(|text| !text.is_empty());
         self

@@ -24,7 +24,7 @@ fn solve(problem: &Problem) {
     _ = (summary(&solution), report(&solution, "input"));
     if let Some(best) = &solution.best {
         let (read, _) = placement::read(problem, source(solution.to_json().as_bytes()).unwrap()).unwrap();
-        assert_eq!(read, best.placement);
+        assert_eq!(read, best.layout);
         assert!(solution.lower_bound.as_ref() <= Some(&best.cost));
     }
 }

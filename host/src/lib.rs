@@ -30,6 +30,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod copies;
 mod engine;
 mod error;
 mod formats;
@@ -56,7 +57,7 @@ pub use devns_core::Kernel;
 pub use engine::Algorithm;
 pub use error::Error;
 pub use formats::graph::topology::Topology;
-pub use model::builder::{Apart, Builder, Fragment, IntoNumber, Site};
+pub use model::builder::{Apart, Builder, Fragment, IntoNumber, Site, Spread};
 pub use model::check::Verdict;
 pub use model::number::Number;
 pub use model::plan::{Plan, Step, StepKind};

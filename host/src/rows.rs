@@ -3,7 +3,7 @@
 use std::ops::{Index, Range};
 
 /// It holds fewer than 2³² items.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rows<T> {
     /// Where each row starts, and where the last one ends.
     starts: Vec<u32>,

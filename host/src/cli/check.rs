@@ -22,13 +22,15 @@ impl Args {
         let verdict = self.placed.problem()?.check_file(&self.placed.placement)?;
         warn(&Vec::from_iter(verdict.diagnostics().iter().map(ToString::to_string)));
         let line = |violation: &Violation| format!("  {}\n", printable(&violation.to_string()));
+        let imbalance = verdict.imbalance().map(|imbalance| format!("Imbalance {imbalance}\n"));
+        let figures = format!("Cost {}\n{}", verdict.cost(), imbalance.unwrap_or_default());
         print(&if self.json {
             verdict.to_json()
         } else if verdict.is_feasible() {
-            format!("Cost {}\nIt keeps every rule.\n", verdict.cost())
+            format!("{figures}It keeps every rule.\n")
         } else {
             let lines: String = verdict.violations().iter().map(line).collect();
-            format!("Cost {}\nIt breaks rules:\n{lines}", verdict.cost())
+            format!("{figures}It breaks rules:\n{lines}")
         })?;
         Ok(exit_code(verdict.is_feasible()))
     }

@@ -27,7 +27,7 @@ use crate::engine::ALGORITHMS;
 use crate::error::{Error, Result};
 use crate::formats::{Notation, Source};
 use crate::model::decimal::{Decimal, approximate};
-use crate::model::problem::Placement;
+use crate::model::layout::Layout;
 use crate::text::printable;
 use crate::{Algorithm, Number, Problem};
 use signals::stop_on_interrupt;
@@ -35,6 +35,7 @@ use terminal::{print, tell, warn};
 
 const BAD_INPUT: u8 = 2;
 const NOT_FEASIBLE: u8 = 3;
+const PARTIAL: u8 = 4;
 #[cfg(feature = "study")]
 pub(crate) const INTERRUPTED: u8 = 130;
 
@@ -43,14 +44,14 @@ pub(crate) const INTERRUPTED: u8 = 130;
 #[command(
     name = "devns",
     version,
-    after_help = "Exit status: 0 done, 2 bad input or usage, 3 no feasible placement, or no plan for --moves."
+    after_help = "Exit status: 0 done, 2 bad input or usage, 3 no feasible placement, or no plan for --moves, 4 a partial one."
 )]
 enum Command {
     /// Find the cheapest placement, and a safe way to get there
     Solve(solve::Args),
     /// Price a placement, and list the rules that it breaks
     Check(check::Args),
-    /// Show what one fragment would cost on each site, and what bars it
+    /// Show what each copy of one fragment would cost on each site, and what bars it
     Explain(explain::Args),
     /// Print a random problem as JSON
     #[cfg(feature = "study")]
@@ -111,6 +112,12 @@ fn amount(text: &str) -> Result<Decimal> {
     Notation::default().amount(text)
 }
 
+fn band(text: &str) -> Result<(String, Decimal)> {
+    let no_width = || Error::new("it has no width", "write a name and a part of the share, as in size=0.05");
+    let (name, width) = text.rsplit_once('=').ok_or_else(no_width)?;
+    Ok((name.to_owned(), amount(width)?))
+}
+
 pub(crate) fn seconds(text: &str) -> Result<Duration> {
     amount(text).map(|seconds| Duration::from_secs_f64(approximate(&seconds).min(1e9)))
 }
@@ -124,9 +131,15 @@ struct ProblemArgs {
     /// Override the file's move_price: a move sends this times the fragment's size
     #[arg(long, value_name = "X", value_parser = amount)]
     move_price: Option<Decimal>,
-    /// Override the file's max_moves: how many fragments may end away from their current site
+    /// Override the file's max_moves: how many copies may end away from their fragments' current sites
     #[arg(long, value_name = "N")]
     max_moves: Option<usize>,
+    /// Override the file's max_data_moved: the total size that the plan may copy, stopovers included
+    #[arg(long, value_name = "X", value_parser = amount)]
+    max_data: Option<Decimal>,
+    /// Override the file's balance, as in size=0.05,copies=0.1: by what part of its share a site may be off
+    #[arg(long, value_name = "NAME=X,…", value_parser = band, value_delimiter = ',')]
+    balance: Vec<(String, Decimal)>,
 }
 
 impl ProblemArgs {
@@ -140,6 +153,12 @@ impl ProblemArgs {
         }
         if self.max_moves.is_some() {
             problem.set_max_moves(self.max_moves);
+        }
+        if let Some(limit) = &self.max_data {
+            problem.set_max_data_moved(Number(limit.clone()))?;
+        }
+        if !self.balance.is_empty() {
+            problem.set_balance(self.balance.iter().map(|(name, width)| (name, Number(width.clone()))))?;
         }
         tell_of_reading(&problem);
         Ok(problem)
@@ -170,7 +189,7 @@ impl PlacedArgs {
         self.problem.read()
     }
 
-    fn read(&self) -> Result<(Problem, Placement)> {
+    fn read(&self) -> Result<(Problem, Layout)> {
         let problem = self.problem()?;
         let (placement, warnings) =
             crate::formats::placement::read(&problem, Source::open(&self.placement)?)?;

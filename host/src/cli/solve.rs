@@ -9,9 +9,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::destinations::{self, Destination, Format, MOVES, OUTPUT, REPORT};
 use super::terminal::{print, progress_bar, warn};
-use super::{ProblemArgs, algorithm, exit_code, number, seconds, stop_on_interrupt};
+use super::{PARTIAL, ProblemArgs, algorithm, exit_code, number, seconds, stop_on_interrupt};
 use crate::engine::KERNELS;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::decimal::Decimal;
 use crate::report::{chart, page::report, summary::summary};
 use crate::{Algorithm, Kernel, Number, Options, Problem, Solution, Status};
@@ -48,6 +48,12 @@ pub(super) struct Args {
     /// Search as a controller does, even if the problem is large enough for the multilevel search
     #[arg(long)]
     heapless: bool,
+    /// Where the rules cannot all be met, do as much as can be done, and exit with 4
+    #[arg(long)]
+    best_effort: bool,
+    /// How many copies one site may send, and receive, in one wave [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    parallel: Option<u32>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -77,6 +83,16 @@ impl Args {
         if moves.is_some() && !problem.has_today {
             warn(&["no fragment has a current site, so there will be no plan for --moves".to_owned()]);
         }
+        if let Some(file) = output
+            .as_ref()
+            .filter(|file| file.format == Format::Partition && problem.fragments.has_several_copies())
+        {
+            let error = Error::new(
+                "a .part file has one site for each fragment, and these have copies",
+                "end the name in .json or .csv",
+            );
+            return Err(error.at(file.output.name.display()));
+        }
         let solution = solve(&problem, &self.options())?;
         warn(solution.warnings());
 
@@ -90,8 +106,11 @@ impl Args {
             Some(print(&if self.json { Solution::to_json } else { summary }(&solution))),
         ];
         written.into_iter().flatten().collect::<Result<()>>()?;
-        let is_placed = matches!(solution.status(), Status::Optimal | Status::Feasible);
-        Ok(exit_code(is_placed && (self.moves.is_none() || solution.plan().is_some())))
+        Ok(match solution.status() {
+            _ if self.moves.is_some() && solution.plan().is_none() => exit_code(false),
+            Status::Partial => PARTIAL.into(),
+            status => exit_code(matches!(status, Status::Optimal | Status::Feasible)),
+        })
     }
 
     fn options(&self) -> Options {
@@ -104,6 +123,8 @@ impl Args {
         let options = given(options, self.steps, Options::steps);
         let options = given(options, self.target.clone().map(Number), Options::target);
         let options = given(options, self.threads.map(usize::from), Options::threads);
+        let options = given(options, self.parallel.map(|copies| copies as usize), Options::parallel);
+        let options = if self.best_effort { options.best_effort() } else { options };
         let options = if self.heapless { options.heapless() } else { options };
         #[cfg(feature = "device")]
         let options = given(options, self.device.clone(), Options::device);

@@ -130,3 +130,9 @@ impl<'a> Effort<'a> {
         self.left <= 0
     }
 }
+
+/// Runs with a clock that is never up.
+#[cfg(test)]
+pub(crate) fn untimed<T>(run: impl FnOnce(Clock<'_>) -> T) -> T {
+    run(Timer::new(&Instant::now, &AtomicBool::new(false)).clock(None))
+}

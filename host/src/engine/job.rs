@@ -45,20 +45,25 @@ pub(crate) struct Job<'a> {
     pub start: Option<&'a [u16]>,
 }
 
-#[derive(Default)]
-pub(crate) struct Found {
-    pub best: Option<(Placement, u64)>,
+pub(crate) struct Found<P = Placement> {
+    pub best: Option<(P, u64)>,
     pub steps: u64,
     pub met_target: bool,
     /// Seconds since the clock started, and each new best cost.
     pub trace: Vec<(f64, u64)>,
 }
 
+impl<P> Default for Found<P> {
+    fn default() -> Self {
+        Self { best: None, steps: 0, met_target: false, trace: Vec::new() }
+    }
+}
+
 /// What the threads of one job share.
 pub(crate) struct Shared {
     /// The fewest steps in which a thread has met the target. The others stop there too, so the winner does
     /// not depend on which thread ran faster.
-    finish: AtomicU64,
+    pub finish: AtomicU64,
     trace: Mutex<Vec<(f64, u64)>>,
 }
 
@@ -110,8 +115,34 @@ impl Job<'_> {
         self.target.filter(|_| self.confirms.is_none()).map_or(settings, |target| settings.target(target))
     }
 
-    /// Each thread searches on its own with a seed of its own, and the best placement wins. Only the calling thread
-    /// reports to `watch`.
+    /// Runs a search on each thread, with a seed of its own. Only the calling thread reports to `watch`.
+    pub fn on_threads<T: Send>(
+        self,
+        threads: usize,
+        watch: Watch<'_>,
+        search: impl Fn(Self, Watch<'_>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        std::thread::scope(|scope| {
+            let seed = |thread: usize| self.seed.wrapping_add((thread as u64).wrapping_mul(SEED_STRIDE));
+            let search = &search;
+            let spawn = |seed| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, move || search(Job { seed, ..self }, &mut |_, _| ()))
+            };
+            let others: Vec<_> = (1..threads).map(seed).map(spawn).collect();
+            let _guard = CancelOnPanic(self.clock);
+            let mut results = vec![search(self, watch)];
+            for other in others {
+                results.push(match other {
+                    Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                    Err(cause) => Err(no_thread(cause)),
+                });
+            }
+            results.into_iter().collect()
+        })
+    }
+
+    /// Each thread searches on its own, and the best placement wins.
     pub fn run(
         self,
         problem: Problem<'_>,
@@ -120,27 +151,7 @@ impl Job<'_> {
         watch: Watch<'_>,
     ) -> Result<Found> {
         let shared = Shared::new();
-        let results = std::thread::scope(|scope| {
-            let job = |thread: usize| Job {
-                seed: self.seed.wrapping_add((thread as u64).wrapping_mul(SEED_STRIDE)),
-                ..self
-            };
-            let shared = &shared;
-            let spawn = |job: Self| {
-                std::thread::Builder::new()
-                    .spawn_scoped(scope, move || job.run_here(problem, shared, &mut |_, _| ()))
-            };
-            let others: Vec<_> = (1..threads).map(job).map(spawn).collect();
-            let _guard = CancelOnPanic(self.clock);
-            let mut results = vec![self.run_here(problem, shared, watch)];
-            for other in others {
-                results.push(match other {
-                    Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                    Err(cause) => Err(no_thread(cause)),
-                });
-            }
-            results.into_iter().collect::<Result<Vec<_>>>()
-        })?;
+        let results = self.on_threads(threads, watch, |job, watch| job.run_here(problem, &shared, watch))?;
         let rank = |found: &Found| {
             let score =
                 found.best.as_ref().map_or((u64::MAX, 0), |(placement, cost)| (*cost, moves_of(placement)));

@@ -16,8 +16,10 @@ pub use algorithm::Algorithm;
 #[cfg(feature = "cli")]
 pub(crate) use algorithm::KERNELS;
 pub(crate) use algorithm::kernel_name;
+#[cfg(test)]
+pub(crate) use clock::untimed;
 pub(crate) use clock::{Clock, Effort, Timer};
-pub(crate) use job::{Found, Job, Watch};
+pub(crate) use job::{Found, Job, Shared, Watch};
 
 use crate::error::Result;
 use crate::model::problem::Placement;

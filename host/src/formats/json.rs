@@ -8,17 +8,20 @@ use super::source::Source;
 use crate::error::Result;
 use crate::limits;
 use crate::model::decimal::Decimal;
-use crate::model::draft::{Draft, in_order};
+use crate::model::draft::{Draft, StatedCopies, in_order};
 use crate::model::flows::Flows;
 use crate::model::fragments::SiteRules;
-use crate::text::counted;
+use crate::model::problem::Problem;
+use crate::model::rules::copies::{PerZone, range};
+use crate::text::{counted, quoted};
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
     let root = Node::root(source)?;
     // A later version may have keys that this one lacks, and then the version is the thing to say.
     let fields = root.fields(&keys::PROBLEM).or_else(|error| check_version(root, VERSION).and(Err(error)))?;
-    let [_, version, sites, fragments, unit_cost, transactions, access, traffic, rules @ ..] = fields;
-    let [apart, together, move_price, max_moves] = rules;
+    let [_, version, sites, fragments, unit_cost, transactions, access, writes, traffic, rules @ ..] = fields;
+    let [apart, together, spread, min_per_zone, max_per_zone, balance, moves @ ..] = rules;
+    let [move_price, max_moves, max_data_moved] = moves;
     version.map(|version| is_known(version, VERSION))?;
     let (sites, fragments) = (sites.given(), fragments.given());
     limits::check_size(fragments.count(limits::FRAGMENTS)?, sites.count(limits::SITES)?)
@@ -32,13 +35,8 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         d.set_default_unit_costs();
     }
     read_transactions(d, &transactions)?;
-    access.each(|row| {
-        let [site, fragment, amount] = row.fields(&keys::ACCESS)?;
-        check_rows(&d.problem.access, row)?;
-        let (fragment, site) = (fragment_of(d, fragment.given())?, site_of(d, site.given())?);
-        d.problem.add_access(fragment, site.into(), amount.given().amount()?);
-        Ok(())
-    })?;
+    access.each(|row| read_site_row(d, row, |problem| &mut problem.access))?;
+    writes.each(|row| read_site_row(d, row, |problem| &mut problem.writes))?;
     traffic.each(|row| read_transfer(d, row, None))?;
     apart.each(|group| {
         let [fragments, level] = group.fields(&keys::APART)?;
@@ -54,8 +52,60 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         Ok(())
     })?;
     d.problem.move_price = move_price.map(Node::amount)?.unwrap_or_default();
-    d.problem.max_moves = max_moves.map(|limit| limit.parse(|text| limit.notation().count(text)))?;
+    d.problem.max_moves = max_moves.map(count)?;
+    d.problem.max_data_moved = max_data_moved.map(Node::amount)?;
+    spread.each(|group| read_spread(d, group))?;
+    d.problem.per_zone = per_zone(&min_per_zone, &max_per_zone)?;
+    let mut bands = Vec::new();
+    balance.map(|widths| {
+        widths.entries(|name, width| {
+            let width = width.amount()?;
+            name.parse(|name| d.problem.add_band(&mut bands, name, width))
+        })
+    })?;
+    d.problem.balance = bands;
     Ok(draft)
+}
+
+fn count(value: Node<'_>) -> Result<usize> {
+    value.parse(|text| value.notation().count(text))
+}
+
+fn per_zone(min: &Field<'_>, max: &Field<'_>) -> Result<PerZone> {
+    let (least, most) = (min.map(count)?, max.map(count)?);
+    PerZone::new(least, most).map_err(|error| max.given().blame(error))
+}
+
+/// A number of copies, or a range.
+fn read_copies(value: Node<'_>, fragment: &str) -> Result<(u16, u16)> {
+    let (least, most) = if value.is_object() {
+        let [min, max] = value.fields(&keys::RANGE)?;
+        (count(min.given())?, count(max.given())?)
+    } else {
+        count(value).map(|count| (count, count))?
+    };
+    range(least, most).map_err(|error| value.blame(error.about(quoted(fragment))))
+}
+
+fn read_spread(draft: &mut Draft, group: Node<'_>) -> Result<()> {
+    let [fragments, max_per_site, except] = group.fields(&keys::SPREAD)?;
+    let (fragments, mut limits) = (list_of(fragments.given(), |name| fragment_of(draft, name))?, Vec::new());
+    except.map(|sites| {
+        sites.entries(|site, limit| {
+            limits.push((site_of(draft, site)?, count(limit)?));
+            Ok(())
+        })
+    })?;
+    draft.add_spread(fragments, count(max_per_site.given())?, limits).map_err(|error| group.blame(error))
+}
+
+/// A row of access or of writes, which `table` chooses.
+fn read_site_row(draft: &mut Draft, row: Node<'_>, table: fn(&mut Problem) -> &mut Flows) -> Result<()> {
+    let [site, fragment, amount] = row.fields(&keys::ACCESS)?;
+    check_rows(table(&mut draft.problem), row)?;
+    let (fragment, site) = (fragment_of(draft, fragment.given())?, site_of(draft, site.given())?);
+    table(&mut draft.problem).push(fragment, site.into(), &amount.given().amount()?);
+    Ok(())
 }
 
 pub(crate) fn check_version(root: Node<'_>, newest: usize) -> Result<()> {
@@ -69,7 +119,7 @@ pub(crate) fn check_version(root: Node<'_>, newest: usize) -> Result<()> {
 }
 
 fn is_known(value: Node<'_>, newest: usize) -> Result<()> {
-    let version = value.parse(|text| value.notation().count(text))?;
+    let version = count(value)?;
     if !(1..=newest).contains(&version) {
         let help = format!("this release reads versions up to {newest}; a later file needs a later devns");
         return Err(value.error(format!("format version {version} is unknown"), help));
@@ -124,18 +174,28 @@ fn read_site(draft: &mut Draft, node: Node<'_>) -> Result<()> {
 }
 
 fn read_fragment(draft: &mut Draft, node: Node<'_>) -> Result<()> {
-    let [name, size, further, current, site_cost, pin, allow, forbid] = node.fields(&keys::FRAGMENT)?;
-    name.given().parse(|name| draft.name_fragment(name))?;
+    let [name, size, further, current, wanted, min_per_zone, max_per_zone, site_cost, pin, allow, forbid] =
+        node.fields(&keys::FRAGMENT)?;
+    let fragment = name.given().parse(|name| draft.name_fragment(name))?;
     let size = size.given().amount()?;
     let further = by_name(&further, |name| draft.resource(name), Node::amount)?;
-    let current = current.map(Node::string)?.and_then(|name| draft.current_site(&name));
+    let mut copies = StatedCopies {
+        wanted: wanted.map(|value| read_copies(value, draft.problem.fragment(fragment)))?,
+        per_zone: per_zone(&min_per_zone, &max_per_zone)?,
+        ..StatedCopies::default()
+    };
+    current.map(|sites| {
+        copies.has_list = sites.is_list();
+        let mut add = |site: Node<'_>| site.parse(|name| draft.add_current(&mut copies, name));
+        if sites.is_list() { sites.each(add) } else { add(sites) }
+    })?;
     let rules = SiteRules {
         site_costs: by_name(&site_cost, |name| draft.site(name), Node::number)?,
         pin: pin.map(|name| site_of(draft, name))?,
         allow: allow.map(|list| list_of(list, |name| site_of(draft, name)))?,
         forbid: forbid.map(|list| list_of(list, |name| site_of(draft, name)))?.unwrap_or_default(),
     };
-    draft.add_fragment(size, further, current, rules);
+    draft.add_fragment(size, further, copies, rules);
     Ok(())
 }
 
@@ -169,30 +229,31 @@ fn read_transfer(draft: &mut Draft, row: Node<'_>, runs: Option<&Decimal>) -> Re
 
 fn read_transactions(draft: &mut Draft, transactions: &Field<'_>) -> Result<()> {
     // All are sized up first, because a short file can stand for a great many rows.
-    let (mut readings, mut rows) = (Vec::new(), 0);
+    let (mut runs, mut rows) = (Vec::new(), 0);
     transactions.each(|transaction| {
-        let [_, frequency, reads, transfers] = transaction.fields(&keys::TRANSACTION)?;
+        let [_, frequency, reads, writes, transfers] = transaction.fields(&keys::TRANSACTION)?;
         let frequencies = by_name(&frequency, |name| draft.site(name), Node::amount)?;
-        let reads = by_name(&reads, |name| draft.fragment(name), Node::amount)?;
-        rows += frequencies.len() * reads.len();
-        limits::check(rows, limits::DERIVED_ROWS, "reads by a site")
+        let mut amounts = |field| by_name(field, |name| draft.fragment(name), Node::amount);
+        let amounts = [amounts(&reads)?, amounts(&writes)?];
+        rows += frequencies.len() * (amounts[0].len() + amounts[1].len());
+        limits::check(rows, limits::DERIVED_ROWS, "reads and writes by a site")
             .map_err(|error| transaction.blame(error))?;
-        let runs = frequencies.iter().map(|(_, frequency)| frequency).sum();
-        readings.push((frequencies, reads));
-        transfers.each(|row| read_transfer(draft, row, Some(&runs)))
+        let count = frequencies.iter().map(|(_, frequency)| frequency).sum();
+        runs.push((frequencies, amounts));
+        transfers.each(|row| read_transfer(draft, row, Some(&count)))
     })?;
-    let mut access: HashMap<(usize, u16), Decimal> = HashMap::default();
-    for (frequencies, reads) in &readings {
-        for (fragment, amount) in reads {
-            for (site, frequency) in frequencies {
-                *access.entry((*fragment, *site)).or_default() += frequency * amount;
+    for (kind, table) in [&mut draft.problem.access, &mut draft.problem.writes].into_iter().enumerate() {
+        let mut sums: HashMap<(usize, u16), Decimal> = HashMap::default();
+        for (frequencies, amounts) in &runs {
+            for (fragment, amount) in &amounts[kind] {
+                for (site, frequency) in frequencies {
+                    *sums.entry((*fragment, *site)).or_default() += frequency * amount;
+                }
             }
         }
-    }
-    let mut access: Vec<_> = access.into_iter().collect();
-    access.sort_unstable_by_key(|row| row.0);
-    for ((fragment, site), amount) in access {
-        draft.problem.add_access(fragment, site.into(), amount);
+        let mut sums: Vec<_> = sums.into_iter().collect();
+        sums.sort_unstable_by_key(|row| row.0);
+        sums.iter().for_each(|((fragment, site), amount)| table.push(*fragment, (*site).into(), amount));
     }
     Ok(())
 }

@@ -31,8 +31,11 @@ pub(super) enum Kind {
     /// A number that is not negative.
     Amount,
     Count,
+    /// A count that is at least 1.
+    Positive,
     Word(&'static [&'static str]),
     OrNull(&'static Kind),
+    Either(&'static Kind, &'static Kind),
     List(&'static Kind),
     NonEmptyList(&'static Kind),
     /// An object with keys of the first kind and values of the second.
@@ -50,7 +53,7 @@ const fn optional(name: &'static str, kind: Kind, description: &'static str) -> 
     Key { name, kind, is_required: false, description }
 }
 
-pub(super) const PROBLEM: [Key; 12] = [
+pub(super) const PROBLEM: [Key; 18] = [
     optional("$schema", Anything, "Where an editor finds this schema."),
     optional("version", Version, "The version of the format."),
     required("sites", NonEmptyList(&Object(&SITE)), "The places that hold fragments."),
@@ -61,13 +64,39 @@ pub(super) const PROBLEM: [Key; 12] = [
         "The cost of sending one unit: a row for each sending site, in the order of the sites. null is no link. \
          By default it is 0 within a site, 10 between two sites that name different zones, and 1 otherwise.",
     ),
-    optional("transactions", List(&Object(&TRANSACTION)), "Shorthand for access and traffic."),
-    optional("access", List(&Object(&ACCESS)), "What sites read from fragments."),
-    optional("traffic", List(&Object(&TRANSFER)), "What fragments send to fragments."),
+    optional("transactions", List(&Object(&TRANSACTION)), "Shorthand for access, writes and traffic."),
+    optional(
+        "access",
+        List(&Object(&ACCESS)),
+        "What sites read, each from the copy that is cheapest for it.",
+    ),
+    optional(
+        "writes",
+        List(&Object(&ACCESS)),
+        "What sites write to primaries, which pass it on to the other copies.",
+    ),
+    optional(
+        "traffic",
+        List(&Object(&TRANSFER)),
+        "What fragments send to fragments, from primary to primary.",
+    ),
     optional("apart", List(&Object(&APART)), "Groups of which no two may share a site, or a zone."),
-    optional("together", List(&Object(&TOGETHER)), "Groups that must be on one site."),
+    optional(
+        "together",
+        List(&Object(&TOGETHER)),
+        "Groups that must have the same sites and the same primary.",
+    ),
+    optional("spread", List(&Object(&SPREAD)), "Groups of which a site holds only so many copies."),
+    optional("min_per_zone", Count, "The least copies of each fragment in each zone that has an open site."),
+    optional("max_per_zone", Positive, "The most copies of each fragment in one zone."),
+    optional(
+        "balance",
+        Map(&Name, &Amount),
+        "For size, copies, primaries or a further resource: the part of its share by which an open site may be off.",
+    ),
     optional("move_price", Amount, "A move sends this times the fragment's size."),
-    optional("max_moves", Count, "How many fragments may end away from their current site."),
+    optional("max_moves", Count, "How many copies may end away from their fragments' current sites."),
+    optional("max_data_moved", Amount, "The total size that the plan may copy, stopovers included."),
 ];
 
 pub(super) const SITE: [Key; 5] = [
@@ -75,31 +104,50 @@ pub(super) const SITE: [Key; 5] = [
     optional("capacity", Amount, "The total size that it holds. By default there is no limit."),
     optional("zone", NameOrBlank, "The rack, region or other domain that it fails with."),
     optional("resources", Map(&ResourceName, &Amount), "Further capacities. One not listed has no limit."),
-    optional("state", Word(&STATES.0), "A closed site takes nothing new; a draining one must end empty."),
+    optional(
+        "state",
+        Word(&STATES.0),
+        "A closed site takes nothing new; a draining one must end empty; one that is down has lost what it had.",
+    ),
 ];
 
-pub(super) const FRAGMENT: [Key; 8] = [
+pub(super) const FRAGMENT: [Key; 11] = [
     required("name", Name, "No other fragment has it."),
     required("size", Amount, "What it takes of a site's capacity."),
     optional("resources", Map(&ResourceName, &Amount), "Further needs."),
-    optional("current", NameOrBlank, "The site that it is on today."),
+    optional(
+        "current",
+        Either(&NameOrBlank, &List(&NameOrBlank)),
+        "The sites that it is on today, the primary first.",
+    ),
+    optional(
+        "copies",
+        Either(&Positive, &Object(&RANGE)),
+        "How many copies it has, or a range to choose from. By default, as many as it has current sites, or else 1.",
+    ),
+    optional("min_per_zone", Count, "In place of the problem's."),
+    optional("max_per_zone", Positive, "In place of the problem's."),
     optional("site_cost", Map(&Name, &Number), "A further cost of being on each site."),
-    optional("pin", Name, "Its only site."),
+    optional("pin", Name, "The site of its primary."),
     optional("allow", List(&Name), "Its only sites."),
     optional("forbid", List(&Name), "Sites that it may not be on."),
 ];
 
-pub(super) const TRANSACTION: [Key; 4] = [
+pub(super) const RANGE: [Key; 2] =
+    [required("min", Positive, "The least copies."), required("max", Positive, "The most copies.")];
+
+pub(super) const TRANSACTION: [Key; 5] = [
     optional("name", Anything, "A label for people."),
     required("frequency", Map(&Name, &Amount), "How often each site runs it."),
     optional("reads", Map(&Name, &Amount), "How much one run reads from each fragment."),
+    optional("writes", Map(&Name, &Amount), "How much one run writes to each fragment."),
     optional("transfers", List(&Object(&TRANSFER)), "What one run sends between fragments."),
 ];
 
 pub(super) const ACCESS: [Key; 3] = [
-    required("site", Name, "The site that reads."),
-    required("fragment", Name, "The fragment that is read."),
-    required("amount", Amount, "How much is read."),
+    required("site", Name, "The site that reads or writes."),
+    required("fragment", Name, "The fragment that is read or written."),
+    required("amount", Amount, "How much."),
 ];
 
 pub(super) const TRANSFER: [Key; 3] = [
@@ -115,10 +163,17 @@ pub(super) const APART: [Key; 2] = [
 
 pub(super) const TOGETHER: [Key; 1] = [required("fragments", List(&Name), "The members of the group.")];
 
+pub(super) const SPREAD: [Key; 3] = [
+    required("fragments", List(&Name), "The members of the group."),
+    required("max_per_site", Count, "The most copies of them that a site ends with."),
+    optional("except", Map(&Name, &Count), "The sites that have another limit."),
+];
+
 /// Words, and what each means.
 type Words<T, const N: usize> = ([&'static str; N], [T; N]);
 
-const STATES: Words<State, 3> = (["open", "closed", "drain"], [State::Open, State::Closed, State::Drain]);
+const STATES: Words<State, 4> =
+    (["open", "closed", "drain", "down"], [State::Open, State::Closed, State::Drain, State::Down]);
 const LEVELS: Words<bool, 2> = (["site", "zone"], [false, true]);
 
 fn one_of<T: Copy, const N: usize>(word: &str, kind: &str, (words, meanings): Words<T, N>) -> Result<T> {

@@ -121,7 +121,12 @@ fn fill(source: &Source, tokens: Tokens<'_>, layout: Layout) -> Result<Draft> {
     }
     let mut sizes = |count: usize| if layout.is_gqap { amounts(count) } else { Ok(vec![1.into(); count]) };
     for (size, site_costs) in sizes(m)?.into_iter().zip(site_costs) {
-        draft.add_fragment(size, Vec::new(), None, SiteRules { site_costs, ..SiteRules::default() });
+        draft.add_fragment(
+            size,
+            Vec::new(),
+            Default::default(),
+            SiteRules { site_costs, ..SiteRules::default() },
+        );
     }
     sizes(n)?.into_iter().for_each(|capacity| draft.add_site(Some(capacity), [], "", State::Open));
     Ok(draft)

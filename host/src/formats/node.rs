@@ -12,7 +12,7 @@ use super::number::Notation;
 use super::source::Source;
 use crate::error::{Error, Result};
 use crate::model::decimal::Decimal;
-use crate::text::{listed, near_miss, quoted};
+use crate::text::{near_miss, quoted};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
@@ -51,6 +51,10 @@ impl<'a> Node<'a> {
 
     pub fn is_list(self) -> bool {
         self.text.starts_with('[')
+    }
+
+    pub fn is_object(self) -> bool {
+        self.text.starts_with('{')
     }
 
     /// A string, or a number as it is written.
@@ -122,8 +126,8 @@ impl<'a> Node<'a> {
             let name = key.string()?;
             let Some(at) = keys.iter().position(|known| known.name.eq_ignore_ascii_case(name.trim())) else {
                 let keys = keys.map(|known| known.name);
-                let help =
-                    near_miss(&name, keys).unwrap_or_else(|| format!("the keys here are {}", listed(keys)));
+                let help = near_miss(&name, keys)
+                    .unwrap_or_else(|| format!("the keys here are {}", keys.join(", ")));
                 return Err(key.error(format!("unknown key {}", quoted(&name)), help));
             };
             match values[at].replace(Self { key: keys[at].name, ..value }) {

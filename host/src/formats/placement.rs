@@ -13,13 +13,14 @@ use crate::formats::write::{RESULT_VERSION, needs_guard};
 use crate::limits;
 use crate::model::check::PartialPlacement;
 use crate::model::decimal::{Decimal, plain};
+use crate::model::layout::Layout;
 use crate::model::names::Names;
 use crate::model::problem::{Placement, Problem};
 use crate::model::warning::{Warning, WarningKind, Warnings};
 use crate::text::counted;
 
 /// The placement, and any warnings about it.
-pub(crate) fn read(problem: &Problem, source: Source) -> Result<(Placement, Warnings)> {
+pub(crate) fn read(problem: &Problem, source: Source) -> Result<(Layout, Warnings)> {
     let (name, mut warnings) = (source.name.clone(), Warnings::default());
     warnings.extend(source.warning.clone());
     let mut sites = PartialPlacement::new(problem);
@@ -36,7 +37,7 @@ pub(crate) fn read(problem: &Problem, source: Source) -> Result<(Placement, Warn
                 true => read_partition(problem, &source),
                 false => read_solution(problem, &source, &mut warnings),
             };
-            return Ok((placement?, warnings));
+            return Ok((Layout::Single(placement?), warnings));
         }
         read_table(problem, &mut sites, Table::head(source, limits::FRAGMENTS, "fragments")?, &mut warnings)?;
     }
@@ -60,9 +61,17 @@ fn read_result(sites: &mut PartialPlacement<'_>, source: &Source) -> Result<()> 
     })?;
     check_version(root, RESULT_VERSION)?;
     let help = "give the result of a solve that found one: {\"placement\": {\"fragment\": \"site\", …}}";
-    placement.ok_or_else(|| root.error("it holds no placement", help))?.entries(|fragment, site| {
-        let site = site.parse(|name| sites.site(name))?;
-        fragment.parse(|name| sites.set(name, site))
+    placement.ok_or_else(|| root.error("it holds no placement", help))?.entries(|fragment, held| {
+        fragment.parse(|name| sites.add(name, None))?;
+        let mut add = |site: Node<'_>| {
+            let site = site.parse(|name| sites.site(name))?;
+            fragment.parse(|name| sites.add(name, Some(site)))
+        };
+        match held {
+            _ if held.is_list() => held.each(add),
+            _ if held.is_null() => Ok(()),
+            _ => add(held),
+        }
     })
 }
 
@@ -76,9 +85,17 @@ fn read_table(
     let mut commented = CommentedRows::default();
     table.each_row(header.row, |row| {
         commented.note(row);
-        let site =
-            row.parse(header.column("site"), |cell| sites.site(unguarded(&problem.site_names, cell)))?;
-        row.parse(header.column("fragment"), |cell| sites.set(unguarded(&problem.fragment_names, cell), site))
+        let held = row.parse(header.column("site"), |cell| {
+            let cell = unguarded(&problem.site_names, cell);
+            // One row may hold all of a fragment's sites, joined as in fragments.csv.
+            let is_one = problem.site_names.get_in_any_case(cell).is_some();
+            let names = cell.split(|c| c == '|' && !is_one).filter(|name| !name.trim().is_empty());
+            names.map(|name| sites.site(name).map(Some)).collect::<Result<Vec<_>>>()
+        })?;
+        row.parse(header.column("fragment"), |cell| {
+            let name = unguarded(&problem.fragment_names, cell);
+            [None].into_iter().chain(held).try_for_each(|site| sites.add(name, site))
+        })
     })?;
     warnings.extend(commented.warnings(&table.source));
     Ok(())
@@ -166,7 +183,7 @@ fn read_solution(problem: &Problem, source: &Source, warnings: &mut Warnings) ->
 }
 
 fn compare_cost(problem: &Problem, placement: &[u16], stated: &Decimal) -> Option<String> {
-    let cost = problem.cost(placement);
+    let cost = problem.cost(&placement.into());
     if cost == *stated {
         return None;
     }
@@ -179,7 +196,7 @@ fn compare_cost(problem: &Problem, placement: &[u16], stated: &Decimal) -> Optio
     if inverse
         .into_iter()
         .collect::<Option<Placement>>()
-        .is_some_and(|inverse| problem.cost(&inverse) == *stated)
+        .is_some_and(|inverse| problem.cost(&Layout::Single(inverse)) == *stated)
     {
         warning +=
             "; the inverse permutation has the stated cost, so the file lists the fragment of each site";

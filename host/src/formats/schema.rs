@@ -60,6 +60,7 @@ fn definitions() -> Value {
         },
         "amount": {"$ref": "#/$defs/number", "minimum": 0, "not": text_like(negative)},
         "count": {"$ref": "#/$defs/amount", "type": ["integer", "string"], "not": text_like(&fractional)},
+        "positive": {"$ref": "#/$defs/count", "minimum": 1, "pattern": "^[^eE]*[1-9]"},
         "version": {
             "$ref": "#/$defs/count",
             "minimum": 1,
@@ -81,6 +82,10 @@ fn value(kind: Kind, pointer: &str) -> Value {
         Kind::Number => defined("number"),
         Kind::Amount => defined("amount"),
         Kind::Count => defined("count"),
+        Kind::Positive => defined("positive"),
+        Kind::Either(&one, &other) => {
+            json!({"anyOf": [value(one, &format!("{pointer}/anyOf/0")), value(other, &format!("{pointer}/anyOf/1"))]})
+        }
         Kind::Word(words) => {
             let spellings = words.iter().map(|word| in_any_case(word)).collect::<Vec<_>>().join("|");
             // Editors offer the words of an enum.

@@ -4,33 +4,64 @@ use super::write::{csv, text_cell};
 use crate::model::plan::{Step, StepKind};
 use crate::model::solution::Solution;
 
-pub(crate) const MOVE_COLUMNS: [&str; 6] = ["step", "fragment", "from", "to", "size", "note"];
+pub(crate) const MOVE_COLUMNS: [&str; 8] =
+    ["step", "fragment", "from", "to", "size", "note", "wave", "source"];
 
 impl Solution<'_> {
-    /// Each step as its number, fragment, sites, size and a note, with `text` applied to the user's names.
+    /// Each step as its number, fragment, sites, size, a note, its wave and any other source, with `text` applied to the user's names.
+    ///
+    /// A change of primary has its site under `to`, and no size.
     pub(crate) fn move_rows(&self, text: impl Fn(&str) -> String) -> impl Iterator<Item = Vec<String>> {
         let steps = self.plan().into_iter().flat_map(|plan| plan.steps());
         (1..).zip(steps).map(move |(number, step): (usize, Step<'_>)| {
             let note = match step.kind() {
+                _ if step.is_stopover() => "stopover",
+                StepKind::Add if step.source().is_some() => "copy",
                 StepKind::Add => "new",
-                StepKind::Move if step.is_stopover() => "stopover",
                 StepKind::Move => "",
+                StepKind::Drop => "drop",
+                StepKind::Promote => "primary",
             };
-            let [from, to] = [step.from(), step.to()].map(|site| site.map(&text).unwrap_or_default());
-            let size = self.problem.fragments.size(step.numbers().fragment, 0).to_string();
-            vec![number.to_string(), text(step.fragment()), from, to, size, note.to_owned()]
+            let sites = [
+                step.from(),
+                step.to().or(step.primary()),
+                step.source().filter(|&site| Some(site) != step.from()),
+            ];
+            let [from, to, source] = sites.map(|site| site.map(&text).unwrap_or_default());
+            let size = self.problem.fragments.size(step.action.fragment, 0);
+            let size = if step.kind() == StepKind::Promote { String::new() } else { size.to_string() };
+            let (number, wave) = (number.to_string(), step.wave().to_string());
+            vec![number, text(step.fragment()), from, to, size, note.to_owned(), wave, source]
+        })
+    }
+
+    /// Each copy as its fragment and its site, the primary first. A fragment that is not placed has a blank site.
+    pub(crate) fn placement_rows(&self) -> impl Iterator<Item = [&str; 2]> {
+        let fragments = self.best.iter().flat_map(|best| best.layout.iter().enumerate());
+        fragments.flat_map(move |(j, sites)| {
+            let names =
+                sites.iter().map(|&site| self.problem.site(site)).chain(sites.is_empty().then_some(""));
+            names.map(move |site| [self.problem.fragment(j), site])
         })
     }
 
     pub(crate) fn placement_csv(&self) -> Option<String> {
-        let rows = self.placement().map(|(fragment, site)| vec![text_cell(fragment), text_cell(site)]);
+        let rows = self.placement_rows().map(|row| row.map(text_cell).to_vec());
         self.best.as_ref().map(|_| csv(&["fragment", "site"], rows))
     }
 
     /// A line for each fragment with its site's number, counted from 0, as gpmetis writes it.
     pub(crate) fn partition(&self) -> Option<String> {
         let lines: Vec<String> = (0..self.problem.sites.len()).map(|site| format!("{site}\n")).collect();
-        Some(self.best.as_ref()?.placement.iter().map(|&site| &*lines[usize::from(site)]).collect())
+        Some(
+            self.best
+                .as_ref()?
+                .layout
+                .primaries()?
+                .into_iter()
+                .map(|site| &*lines[usize::from(site)])
+                .collect(),
+        )
     }
 
     /// Just the header if there is no plan.

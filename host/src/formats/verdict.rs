@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::result::exact;
 use super::write::{RESULT_VERSION, json};
 use super::{Source, placement};
 use crate::error::Error;
@@ -22,6 +23,8 @@ impl Problem {
 struct Document<'a> {
     version: usize,
     cost: Exact<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    imbalance: Option<Exact<'a>>,
     violations: Vec<String>,
 }
 
@@ -29,6 +32,11 @@ impl Verdict {
     /// The verdict as `devns check --json` prints it.
     pub fn to_json(&self) -> String {
         let violations = self.violations().iter().map(ToString::to_string).collect();
-        json(&Document { version: RESULT_VERSION, cost: Exact(&self.cost().0), violations })
+        json(&Document {
+            version: RESULT_VERSION,
+            cost: Exact(&self.cost().0),
+            imbalance: exact(&self.imbalance()),
+            violations,
+        })
     }
 }

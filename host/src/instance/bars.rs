@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::Instance;
 use super::own::Basis;
+use crate::model::problem::State;
 
 #[derive(Clone)]
 pub(crate) struct Bars {
@@ -28,12 +29,14 @@ impl Bars {
         let has_states = problem.site_restrictions().next().is_some();
         let lacks_link = |row: u32, site: usize| {
             let route = bases[row as usize].and_then(|basis| basis.route(site));
-            route.is_some_and(|(from, to)| !instance.is_linked(from, to))
+            // With several copies, another may have the link.
+            instance.is_single && route.is_some_and(|(from, to)| !instance.is_linked(from, to))
         };
         let needs_check: Vec<bool> =
             (0..bases.len() as u32).map(|row| (0..instance.n).any(|site| lacks_link(row, site))).collect();
-        // The class of a fragment with no rules of its own follows from its current site and those rows.
-        let mut known: HashMap<(Option<u16>, Vec<u32>), u32> = HashMap::default();
+        // The class of a fragment with no rules of its own follows from the closed sites that it is on, and those rows.
+        let mut known: HashMap<(Vec<u16>, Vec<u32>), u32> = HashMap::default();
+        let is_closed = |&site: &u16| problem.sites[usize::from(site)].state == State::Closed;
         for j in 0..instance.m {
             let rows = instance.own.terms.row(j).iter().map(|term| term.row);
             let rows: Vec<u32> = rows.filter(|&row| needs_check[row as usize]).collect();
@@ -44,7 +47,10 @@ impl Bars {
             bars.class_of[j] = match problem.own_restrictions(j).next() {
                 Some(_) => class(),
                 None if !has_states && rows.is_empty() => continue,
-                None => *known.entry((instance.current(j), rows.clone())).or_insert_with(class),
+                None => {
+                    let closed = instance.homes(j).iter().copied().filter(is_closed).collect();
+                    *known.entry((closed, rows.clone())).or_insert_with(class)
+                }
             };
         }
         bars

@@ -15,6 +15,7 @@ use crate::limits;
 use crate::model::decimal::{Decimal, from_fixed, to_fixed};
 use crate::model::problem::Problem;
 use crate::model::rules::apart::Apart;
+use crate::model::rules::copies::Zones;
 use crate::rows::Rows;
 
 /// In [`Instance::own_costs`]: the fragment may not end on that site.
@@ -69,10 +70,16 @@ pub(crate) struct Instance<'a> {
     pub traffic: Vec<Link>,
     /// A cost in integers, plus `offset`, is the true cost with this many decimal places.
     pub places: i64,
+    /// Of those, the places of amounts.
+    pub amount_places: i64,
     pub offset: i64,
     /// Some cost had to be rounded. It is always down, so a bound on these costs is one on the true costs.
     pub is_rounded: bool,
     pub apart: Apart<'a>,
+    pub zones: Zones,
+    /// Each fragment has one site, and no rule or goal needs the search for copies. Otherwise the costs here are those
+    /// of the primaries alone.
+    pub is_single: bool,
     /// The together groups, with each other fragment as a group of its own.
     pub groups: Rows<usize>,
 }
@@ -108,6 +115,10 @@ impl Instance<'_> {
 
     pub fn current(&self, fragment: usize) -> Option<u16> {
         self.problem.fragments.current(fragment)
+    }
+
+    pub fn homes(&self, fragment: usize) -> &[u16] {
+        self.problem.fragments.homes(fragment)
     }
 
     /// By resource.

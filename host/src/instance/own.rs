@@ -1,4 +1,4 @@
-//! What each fragment costs on each site wherever the others are: access, site costs, its move and traffic to itself.
+//! What each fragment costs on each site wherever the others are: access, writes, site costs, its move and traffic to itself.
 //!
 //! A cell for each fragment and site would not fit in memory. So a fragment has a few terms, each an amount times a row
 //! with one cell for each site, and fragments share their rows.
@@ -49,6 +49,8 @@ impl OwnCosts {
 pub(super) enum Basis {
     /// The unit cost of sending to this reader.
     To(u16),
+    /// The unit cost of receiving from this writer.
+    Written(u16),
     /// The unit cost of coming from this current site, which is 0 for staying.
     From(u16),
     /// The unit cost within the site.
@@ -63,6 +65,7 @@ impl Basis {
     pub fn route(self, site: usize) -> Option<(usize, usize)> {
         match self {
             Self::To(reader) => Some((site, reader.into())),
+            Self::Written(writer) => Some((writer.into(), site)),
             Self::From(current) => (usize::from(current) != site).then_some((current.into(), site)),
             Self::Within => Some((site, site)),
             Self::Only(_) | Self::AllBut(_) => None,

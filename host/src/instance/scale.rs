@@ -7,6 +7,7 @@ use crate::model::column::Column;
 use crate::model::decimal::{Decimal, Signed, Zero, approximate, to_fixed};
 use crate::model::problem::Problem;
 use crate::model::rules::apart::Apart;
+use crate::model::rules::copies::Zones;
 use crate::model::value::{Value, places};
 use crate::rows::Rows;
 
@@ -32,7 +33,8 @@ impl Caps {
         };
         let unit_cost = cap(&mut problem.unit_costs.iter().flatten());
         let site_cost = cap(&mut site_costs(problem));
-        let sent = problem.access.amounts().sum() + problem.traffic.amounts().sum();
+        let sent =
+            problem.access.amounts().sum() + problem.writes.amounts().sum() + problem.traffic.amounts().sum();
         Self { site_cost: site_cost.max(unit_cost.as_ref().map(|cap| cap * sent)), unit_cost }
     }
 }
@@ -85,9 +87,12 @@ impl<'a> Instance<'a> {
             bars: Bars::none(0, n),
             traffic: Vec::new(),
             places: amount_places + cost_places,
+            amount_places,
             offset: 0,
             is_rounded,
             apart: Apart::new(problem),
+            zones: Zones::new(problem),
+            is_single: problem.key_beyond_single_sites().is_none(),
             groups,
         };
         (0..problem.resources()).try_for_each(|resource| instance.add_resource(resource))?;
@@ -127,6 +132,9 @@ impl<'a> Instance<'a> {
         let (problem, mut terms) = (self.problem, Collector::new(self));
         for flow in problem.access.iter() {
             terms.add(flow.from, Basis::To(flow.to as u16), fixed(flow.amount, amount_places));
+        }
+        for flow in problem.writes.iter() {
+            terms.add(flow.from, Basis::Written(flow.to as u16), fixed(flow.amount, amount_places));
         }
         for flow in problem.traffic.iter().filter(|flow| flow.from == flow.to) {
             terms.add(flow.from, Basis::Within, fixed(flow.amount, amount_places));
@@ -186,8 +194,11 @@ fn largest_volume(problem: &Problem, groups: &Rows<usize>) -> f64 {
 
 /// The decimal places of amounts and of unit costs, and whether they are too few to be exact.
 fn choose_places(problem: &Problem, groups: &Rows<usize>, moves: &Column, caps: &Caps) -> (i64, i64, bool) {
-    let amounts =
-        || [problem.access.amounts(), problem.traffic.amounts(), moves].into_iter().flat_map(Column::iter);
+    let amounts = || {
+        [problem.access.amounts(), problem.writes.amounts(), problem.traffic.amounts(), moves]
+            .into_iter()
+            .flat_map(Column::iter)
+    };
     let unit_costs = || problem.unit_costs.iter().flatten().map(|cost| capped(cost, &caps.unit_cost));
     let site_costs = || site_costs(problem).map(|cost| capped(cost, &caps.site_cost));
     let needed = [places(amounts()), places(unit_costs()), places(site_costs())];

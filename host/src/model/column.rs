@@ -121,14 +121,17 @@ impl Column {
 
     /// The exact sum of the numbers in each of `groups` groups, given the group of each number in turn.
     pub fn sums_by(&self, groups: usize, group_of: impl Iterator<Item = usize>) -> Vec<Decimal> {
-        if let Store::Exact(all) = &self.store {
-            let mut sums = vec![Decimal::default(); groups];
-            group_of.zip(all).for_each(|(group, value)| sums[group] += value);
-            return sums;
-        }
-        let mut sums = vec![0i128; groups];
-        group_of.zip(self.integers()).for_each(|(group, units)| sums[group] += i128::from(units));
-        sums.into_iter().map(|units| from_fixed(units, self.places)).collect()
+        self.sums_of(groups, group_of.enumerate())
+    }
+
+    /// The same for entries that each give a number's place and a group to count it in.
+    pub fn sums_of(&self, groups: usize, entries: impl Iterator<Item = (usize, usize)>) -> Vec<Decimal> {
+        let (mut small, mut large) = (vec![0i128; groups], vec![Decimal::default(); groups]);
+        entries.for_each(|(at, group)| match self.get(at) {
+            Value::Fixed { units, .. } => small[group] += i128::from(units),
+            Value::Exact(number) => large[group] += number,
+        });
+        small.into_iter().zip(large).map(|(units, large)| from_fixed(units, self.places) + large).collect()
     }
 }
 
@@ -157,7 +160,7 @@ mod tests {
             assert_eq!(column.iter().map(Value::decimal).collect::<Vec<_>>(), pushed);
             assert_eq!(column.sum(), pushed.iter().sum::<Decimal>());
             assert_eq!(
-                column.sums_by(2, (0..).map(|at| at % 2))[0],
+                column.sums_by(2, (0..pushed.len()).map(|at| at % 2))[0],
                 pushed.iter().step_by(2).sum::<Decimal>()
             );
             for (value, number) in column.iter().zip(&pushed) {

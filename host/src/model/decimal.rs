@@ -32,6 +32,19 @@ pub(crate) fn approximate(value: &Decimal) -> f64 {
     }
 }
 
+/// The significant digits of a quotient, and of a sum of quotients, which hides their rounding.
+const QUOTIENT_DIGITS: u64 = 40;
+const SUM_DIGITS: u64 = 20;
+
+pub(crate) fn quotient(dividend: &Decimal, divisor: &Decimal) -> Decimal {
+    (dividend / divisor).with_prec(QUOTIENT_DIGITS)
+}
+
+/// For a sum of quotients: two that are equal as fractions come out equal.
+pub(crate) fn shortened(sum: Decimal) -> Decimal {
+    sum.with_prec(SUM_DIGITS).normalized()
+}
+
 /// Every digit, with no exponent and no trailing zeros.
 pub(crate) fn plain(value: &Decimal) -> String {
     value.normalized().to_plain_string()

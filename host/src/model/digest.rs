@@ -1,7 +1,15 @@
 //! A fingerprint of a problem. Stored benchmark records hold it, so it must never change for the same problem.
 
+use std::iter::once;
+
 use crate::Problem;
+use crate::model::balance::Measure;
 use crate::model::decimal::plain;
+use crate::model::rules::copies::{Copies, PerZone};
+
+fn limits(rule: PerZone) -> impl Iterator<Item = String> {
+    [rule.min, rule.max].into_iter().map(|limit| limit.map(|limit| limit.to_string()).unwrap_or_default())
+}
 
 impl Problem {
     /// The CRC-64 of its numbers and rules, in their order. Names do not count.
@@ -22,7 +30,17 @@ impl Problem {
         for j in 0..self.fragments.len() {
             let fragment = self.fragments.rules(j);
             line("fragment", &mut self.fragments.listed_sizes(j).map(|size| size.to_string()));
-            line("current", &mut self.fragments.current(j).iter().map(u16::to_string));
+            line("current", &mut self.fragments.homes(j).iter().map(u16::to_string));
+            let copies = self.fragments.copies(j);
+            if copies != Copies::ONE {
+                line(
+                    "copies",
+                    &mut [copies.least, copies.most]
+                        .iter()
+                        .map(u16::to_string)
+                        .chain(limits(copies.per_zone)),
+                );
+            }
             line("pin", &mut fragment.pin.iter().map(u16::to_string));
             fragment.allow.iter().for_each(|allow| line("allow", &mut allow.iter().map(u16::to_string)));
             line("forbid", &mut fragment.forbid.iter().map(u16::to_string));
@@ -49,6 +67,25 @@ impl Problem {
             "moves",
             &mut [plain(&self.move_price)].into_iter().chain(self.max_moves.map(|limit| limit.to_string())),
         );
+        // What is not used has no line, so that a problem without it keeps its digest.
+        self.writes
+            .iter()
+            .for_each(|flow| line("write", &mut once(format!("{} {} {}", flow.from, flow.to, flow.amount))));
+        for group in &self.spread {
+            line("spread", &mut group.fragments.iter().chain([&group.max_per_site]).map(usize::to_string));
+            line("except", &mut group.except.iter().map(|(site, limit)| format!("{site} {limit}")));
+        }
+        if self.per_zone != PerZone::default() {
+            line("per zone", &mut limits(self.per_zone));
+        }
+        for (measure, width) in &self.balance {
+            let number = match measure {
+                Measure::Resource(resource) => resource.to_string(),
+                _ => self.measure(*measure).to_owned(),
+            };
+            line("balance", &mut [number, plain(width)].into_iter());
+        }
+        self.max_data_moved.iter().for_each(|limit| line("data", &mut once(plain(limit))));
         format!("{:016x}", digest.finalize())
     }
 }
@@ -95,5 +132,37 @@ mod tests {
             (problem.digest(), problem.solve(&Options::default().threads(1)).unwrap().cost().unwrap())
         };
         assert_eq!(outcome(built.unwrap()), outcome(Problem::parse(json).unwrap()));
+    }
+
+    #[test]
+    fn built_copies_are_the_same_json() {
+        let json = r#"{
+            "sites": [{"name": "a", "zone": "x"}, {"name": "b", "zone": "y"}, {"name": "c", "state": "down"}],
+            "fragments": [{"name": "p", "size": 1, "current": ["c", "b"], "max_per_zone": 2},
+                          {"name": "q", "size": 3, "copies": 2, "min_per_zone": 0}],
+            "writes": [{"site": "b", "fragment": "p", "amount": 7}],
+            "spread": [{"fragments": ["q", "p"], "max_per_site": 2, "except": {"b": 3}}],
+            "min_per_zone": 1, "max_per_zone": 1, "balance": {"copies": 0.2, "size": 0.1}, "max_data_moved": 9}"#;
+        let built = Problem::builder()
+            .add_site(Site::new("a").zone("x"))
+            .add_site(Site::new("b").zone("y"))
+            .add_site(Site::new("c").state(SiteState::Down))
+            .add_fragment(Fragment::new("p", 1).current("c").current("b").max_per_zone(2))
+            .add_fragment(Fragment::new("q", 3).copies(2).min_per_zone(0))
+            .add_writes("b", "p", 7)
+            .spread(crate::Spread::new(["p", "q"], 2).except("b", 3))
+            .min_per_zone(1)
+            .max_per_zone(1)
+            .balance("size", 0.1)
+            .balance("copies", 0.2)
+            .max_data_moved(9)
+            .build();
+        let digest = |json: &str| Problem::parse(json).unwrap().digest();
+        assert_eq!(built.unwrap().digest(), digest(json));
+        for (old, new) in
+            [("7", "8"), ("9", "8"), ("0.2", "0.3"), ("3}", "4}"), (": 0}", ": 1}"), ("2}", "1}")]
+        {
+            assert_ne!(digest(&json.replace(old, new)), digest(json), "{old}");
+        }
     }
 }

@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::balance::Measure;
 use super::decimal::{Decimal, Signed};
 use super::fragments::SiteRules;
 use super::names::Lookup;
 use super::problem::{ApartGroup, Problem, Site, State};
+use super::rules::copies::{Copies, PerZone};
+use super::rules::spread::Spread;
 use super::warning::{SHOWN, Warning, WarningKind};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::{counted, hint, near_miss, quoted};
+use crate::text::{counted, hint, listed, near_miss, quoted};
 
 /// The unit costs where none are given.
 const COST_WITHIN_SITE: u32 = 0;
@@ -23,6 +26,20 @@ pub(crate) struct Draft {
     pub lookup: Lookup,
     /// The current sites that are not among the sites, with the number of fragments on each.
     unknown_sites: BTreeMap<String, usize>,
+    /// The fragments whose current sites are all down.
+    lost: Vec<usize>,
+}
+
+/// What is stated of one fragment's copies. The default is a new fragment with one.
+#[derive(Default)]
+pub(crate) struct StatedCopies {
+    /// The least and the most, from [`range`](super::rules::copies::range).
+    pub wanted: Option<(u16, u16)>,
+    pub per_zone: PerZone,
+    /// `current` is written as a list, however short.
+    pub has_list: bool,
+    /// Each name in `current`, as its site if it has one. See [`Draft::add_current`].
+    pub current: Vec<Option<u16>>,
 }
 
 /// `text` is the number as it was written.
@@ -58,17 +75,24 @@ impl Draft {
         self.lookup.fragment(&self.problem, name)
     }
 
+    /// Adds a current site of the fragment that was named last.
+    ///
     /// A blank name is no site. Neither is an unknown one, which may have been retired, but that gets a warning.
-    pub fn current_site(&mut self, name: &str) -> Option<u16> {
+    pub fn add_current(&mut self, copies: &mut StatedCopies, name: &str) -> Result<()> {
         if name.trim().is_empty() {
-            return None;
+            return Ok(());
         }
         self.problem.has_today = true;
         let site = self.lookup.site_if_known(&self.problem, name);
         if site.is_none() {
             *self.unknown_sites.entry(name.to_owned()).or_default() += 1;
+        } else if copies.current.contains(&site) {
+            let fragment = quoted(self.problem.fragment(self.problem.fragments.len()));
+            let what = format!("{fragment} has the current site {} twice", quoted(name));
+            return Err(Error::new(what, "a fragment's copies are on different sites, so name each once"));
         }
-        site
+        copies.current.push(site);
+        limits::check(copies.current.len(), limits::SITES, "current sites")
     }
 
     /// The number of a resource, which is added if it is new. Size is number 0.
@@ -113,11 +137,21 @@ impl Draft {
         &mut self,
         size: Decimal,
         further: Vec<(usize, Decimal)>,
-        current: Option<u16>,
+        stated: StatedCopies,
         mut rules: SiteRules,
     ) {
         rules.allow.iter_mut().chain([&mut rules.forbid]).for_each(|sites| sites.sort_unstable());
-        self.problem.fragments.push(&size, &further, current, rules);
+        let is_live = |&site: &u16| self.problem.sites[usize::from(site)].state != State::Down;
+        let known = || stated.current.iter().flatten().copied();
+        let homes: Vec<u16> = known().filter(is_live).collect();
+        if homes.is_empty() && known().next().is_some() {
+            self.lost.push(self.problem.fragments.len());
+        }
+        let named = stated.current.len().max(1) as u16;
+        let (least, most) = stated.wanted.unwrap_or((named, named));
+        let is_listed = stated.wanted.is_some() || stated.has_list || named > 1;
+        let copies = Copies { least, most, per_zone: stated.per_zone, is_listed };
+        self.problem.fragments.push(&size, &further, &homes, copies, rules);
     }
 
     pub fn set_default_unit_costs(&mut self) {
@@ -139,14 +173,36 @@ impl Draft {
         }
     }
 
+    /// `except` is in any order.
+    pub fn add_spread(
+        &mut self,
+        mut fragments: Vec<usize>,
+        max_per_site: usize,
+        mut except: Vec<(u16, usize)>,
+    ) -> Result<()> {
+        fragments.sort_unstable();
+        fragments.dedup();
+        except.sort_unstable();
+        if let Some(twice) = except.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let what = format!("the site {} is here twice", quoted(self.problem.site(twice[0].0)));
+            return Err(Error::new(what, "keep one of the two"));
+        }
+        self.problem.spread.push(Spread { fragments, max_per_site, except });
+        Ok(())
+    }
+
     /// Checks what only the whole problem shows.
     pub fn finish(mut self) -> Result<Problem> {
         limits::check_size(self.problem.fragments.len(), self.problem.sites.len())?;
         let pairs = self.problem.apart.iter().map(|group| group.fragments.len().saturating_pow(2) / 2);
         let pairs = pairs.fold(0, usize::saturating_add);
         limits::check(pairs, limits::APART_PAIRS, "pairs of fragments to keep apart")?;
-        let warnings =
-            [self.lookup.warnings(&self.problem), self.unknown_sites(), self.unlimited_resources()];
+        let warnings = [
+            self.lookup.warnings(&self.problem),
+            self.unknown_sites(),
+            self.lost_fragments(),
+            self.unlimited_resources(),
+        ];
         self.problem.warnings.extend(warnings.into_iter().flatten());
         Ok(self.problem)
     }
@@ -155,10 +211,11 @@ impl Draft {
         let warning = |(name, &count): (&String, &usize)| {
             let (fragments, hint) =
                 (counted(count, "fragment"), hint(self.problem.site_names.near_miss(name)));
-            let text = format!(
-                "the current site {} is not a site, so {fragments} will be placed as new{hint}",
-                quoted(name)
-            );
+            let outcome = match self.problem.fragments.has_several_copies() {
+                true => format!("the copies of {fragments} there will be made again"),
+                false => format!("{fragments} will be placed as new"),
+            };
+            let text = format!("the current site {} is not a site, so {outcome}{hint}", quoted(name));
             Warning::new(WarningKind::UnknownCurrentSite, text).with_sites([name])
         };
         let hidden = self.unknown_sites.len().saturating_sub(SHOWN);
@@ -170,9 +227,24 @@ impl Draft {
         self.unknown_sites.iter().take(SHOWN).map(warning).chain(more).collect()
     }
 
+    fn lost_fragments(&self) -> Vec<Warning> {
+        let names = || self.lost.iter().map(|&j| self.problem.fragment(j));
+        let (is, its) = if self.lost.len() == 1 { ("is", "its") } else { ("are", "their") };
+        let text = format!(
+            "{} {is} lost, as all {its} current sites are down, and {is} placed as new; restore {its} data from a backup",
+            listed(names())
+        );
+        Vec::from_iter(
+            (!self.lost.is_empty()).then(|| Warning::new(WarningKind::Lost, text).with_fragments(names())),
+        )
+    }
+
     fn unlimited_resources(&self) -> Vec<Warning> {
         let problem = &self.problem;
-        let is_unlimited = |&r: &usize| (0..problem.sites.len()).all(|s| problem.capacity(s, r).is_none());
+        let is_balanced = |r: usize| problem.balance.iter().any(|band| band.0 == Measure::Resource(r));
+        let is_unlimited = |&r: &usize| {
+            !is_balanced(r) && (0..problem.sites.len()).all(|s| problem.capacity(s, r).is_none())
+        };
         let warning = |name: &str| {
             let hint = hint(near_miss(name, problem.resource_names.iter().filter(|&other| other != name)));
             let text = format!("no site limits the resource {}{hint}", quoted(name));

@@ -3,6 +3,7 @@
 use super::builder::IntoNumber;
 use super::decimal::{Decimal, Zero};
 use super::flows::Flow;
+use super::layout::Layout;
 use super::problem::Problem;
 use super::value::{Sum, Value};
 use crate::error::Error;
@@ -25,50 +26,38 @@ impl Problem {
         Ok(())
     }
 
-    /// The total size of the fragments that end away from their current site.
-    pub(crate) fn data_moved(&self, placement: &[u16]) -> Decimal {
-        self.moved(placement).map(|(j, _)| self.fragments.size(j, 0).decimal()).sum()
+    /// Access, writes and traffic: what the placement goes on sending once it is reached.
+    pub(crate) fn running_transfers(&self, layout: &Layout, mut visit: impl FnMut(Transfer<'_>)) {
+        self.site_transfers(layout, &mut visit);
+        self.traffic.iter().filter_map(|flow| between_primaries(flow, layout)).for_each(visit);
     }
 
-    /// Access and traffic: what the placement goes on sending once it is reached.
-    pub(crate) fn running_transfers(&self, placement: &[u16], visit: impl FnMut(Transfer<'_>)) {
-        self.access_transfers(placement).chain(self.traffic_transfers(placement)).for_each(visit);
+    /// Access and writes.
+    fn site_transfers(&self, layout: &Layout, mut visit: impl FnMut(Transfer<'_>)) {
+        self.access.iter().filter_map(|flow| self.served(flow, &layout[flow.from])).for_each(&mut visit);
+        self.writes.iter().flat_map(|flow| written(flow, &layout[flow.from])).for_each(visit);
     }
 
-    fn access_transfers<'a>(&'a self, placement: &'a [u16]) -> impl Iterator<Item = Transfer<'a>> {
-        self.access.iter().map(|Flow { from, to, amount }| Transfer {
-            from: placement[from],
-            to: to as u16,
-            amount,
-            fragment: from,
-        })
+    /// A row of access is served by the nearest copy.
+    pub(crate) fn served<'a>(
+        &self,
+        Flow { from, to, amount }: Flow<'a>,
+        sites: &[u16],
+    ) -> Option<Transfer<'a>> {
+        Some(Transfer { from: self.nearest(sites, to as u16)?, to: to as u16, amount, fragment: from })
     }
 
-    fn traffic_transfers<'a>(&'a self, placement: &'a [u16]) -> impl Iterator<Item = Transfer<'a>> {
-        self.traffic.iter().map(|Flow { from, to, amount }| Transfer {
-            from: placement[from],
-            to: placement[to],
-            amount,
-            fragment: from,
-        })
-    }
-
-    /// Where a fragment's move to a site comes from and what it sends, unless that is nothing.
+    /// Where a fragment's copy on a site comes from and what that sends, unless it is nothing.
     pub(crate) fn move_transfer(&self, fragment: usize, site: u16) -> Option<(u16, Decimal)> {
-        let from = self.moved_from(fragment, site).filter(|_| !self.move_price.is_zero())?;
+        let from = self.source(fragment, site).filter(|_| !self.move_price.is_zero())?;
         let amount = &self.move_price * self.fragments.size(fragment, 0).decimal();
         (!amount.is_zero()).then_some((from, amount))
     }
 
     /// All that the placement sends, with the moves that reach it.
-    pub(crate) fn transfers(&self, placement: &[u16], mut visit: impl FnMut(Transfer<'_>)) {
-        self.running_transfers(placement, &mut visit);
-        self.move_transfers(placement, visit);
-    }
-
-    fn move_transfers(&self, placement: &[u16], mut visit: impl FnMut(Transfer<'_>)) {
-        for (fragment, _) in self.fragments.with_current() {
-            let to = placement[fragment];
+    pub(crate) fn transfers(&self, layout: &Layout, mut visit: impl FnMut(Transfer<'_>)) {
+        self.running_transfers(layout, &mut visit);
+        for (fragment, _, to) in self.new_copies(layout) {
             if let Some((from, amount)) = self.move_transfer(fragment, to) {
                 visit(Transfer { from, to, amount: (&amount).into(), fragment });
             }
@@ -79,8 +68,19 @@ impl Problem {
         self.fragments.rules(fragment).site_costs.iter().filter(move |own| own.0 == site).map(|own| &own.1)
     }
 
+    /// Size times unit cost, for copies that are each a fragment, a source and a site. Moves cost `move_price` times this.
+    pub(crate) fn copying(&self, copies: impl Iterator<Item = (usize, u16, u16)>) -> Decimal {
+        let mut sum = Sum::default();
+        for (fragment, from, to) in copies {
+            if let Some(unit_cost) = self.unit_cost(from, to) {
+                sum.add_product(self.fragments.size(fragment, 0), unit_cost.into());
+            }
+        }
+        sum.total()
+    }
+
     /// What is sent over a missing link counts as 0; it is a violation.
-    pub(crate) fn cost(&self, placement: &[u16]) -> Decimal {
+    pub(crate) fn cost(&self, layout: &Layout) -> Decimal {
         let (n, mut sum) = (self.sites.len(), Sum::default());
         let pair = |sent: &Transfer<'_>| usize::from(sent.from) * n + usize::from(sent.to);
         let mut send = |pair: usize, amount: Value<'_>| {
@@ -88,25 +88,38 @@ impl Problem {
                 sum.add_product(amount, unit_cost.into());
             }
         };
-        self.access_transfers(placement).for_each(|sent| send(pair(&sent), sent.amount));
-        self.move_transfers(placement, |sent| send(pair(&sent), sent.amount));
+        self.site_transfers(layout, |sent| send(pair(&sent), sent.amount));
+        let traffic = self.traffic.iter().map(|flow| between_primaries(flow, layout));
         if self.traffic.len() >= ROWS_FOR_TOTALS * n * n {
-            let totals = self
-                .traffic
-                .amounts()
-                .sums_by(n * n, self.traffic_transfers(placement).map(|sent| pair(&sent)));
+            let pairs = traffic.enumerate().filter_map(|(row, sent)| Some((row, pair(&sent?))));
+            let totals = self.traffic.amounts().sums_of(n * n, pairs);
             totals.iter().enumerate().for_each(|(pair, total)| send(pair, total.into()));
         } else {
-            self.traffic_transfers(placement).for_each(|sent| send(pair(&sent), sent.amount));
+            traffic.flatten().for_each(|sent| send(pair(&sent), sent.amount));
         }
-        let site_costs = self.fragments.with_rules().flat_map(|(j, _)| self.site_costs(j, placement[j]));
-        sum.total() + site_costs.sum::<Decimal>()
+        let ruled = self.fragments.with_rules();
+        let site_costs =
+            ruled.flat_map(|(j, _)| layout[j].iter().flat_map(move |&site| self.site_costs(j, site)));
+        sum.total() + site_costs.sum::<Decimal>() + &self.move_price * self.copying(self.new_copies(layout))
     }
 
-    /// Today's cost, if every fragment has a current site and all that it sends has a link.
+    /// Today's cost, if every fragment has a live copy and all that it sends has a link.
     pub(crate) fn cost_today(&self) -> Option<Decimal> {
         let (today, mut is_linked) = (self.today()?, true);
         self.running_transfers(&today, |sent| is_linked &= self.is_linked(sent.from, sent.to));
         is_linked.then(|| self.cost(&today))
     }
+}
+
+#[inline(always)]
+fn between_primaries<'a>(Flow { from, to, amount }: Flow<'a>, layout: &Layout) -> Option<Transfer<'a>> {
+    Some(Transfer { from: layout.primary(from)?, to: layout.primary(to)?, amount, fragment: from })
+}
+
+/// A row of writes goes from its site to the primary, and from there to each other copy.
+pub(crate) fn written<'a>(flow: Flow<'a>, sites: &[u16]) -> impl Iterator<Item = Transfer<'a>> {
+    sites.iter().enumerate().map(move |(at, &to)| {
+        let from = if at == 0 { flow.to as u16 } else { sites[0] };
+        Transfer { from, to, amount: flow.amount, fragment: flow.from }
+    })
 }

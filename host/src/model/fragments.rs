@@ -2,7 +2,9 @@
 
 use super::column::Column;
 use super::decimal::Decimal;
+use super::rules::copies::Copies;
 use super::value::Value;
+use crate::rows::Rows;
 
 /// Where one fragment may be, and what that costs.
 #[derive(Debug, Default, PartialEq)]
@@ -22,8 +24,10 @@ pub(crate) struct Fragments {
     sizes: Vec<Column>,
     /// How many resources each fragment lists, up to its last. The digest depends on it.
     listed: Vec<u8>,
-    /// It ends at the last fragment that has a current site.
-    current: Vec<Option<u16>>,
+    /// The sites of the live copies today, the primary first. It ends at the last fragment that has any.
+    homes: Rows<u16>,
+    /// It ends at the last fragment that does not have just [`Copies::ONE`].
+    copies: Vec<Copies>,
     /// Each fragment's place in `rules`, counted from 1, or 0. It ends at the last fragment that has any.
     rules_of: Vec<u32>,
     rules: Vec<SiteRules>,
@@ -39,7 +43,14 @@ impl Fragments {
     /// New fragments with no rules. There is a column for each resource, and all have one length.
     pub fn of_sizes(sizes: Vec<Column>) -> Self {
         let listed = vec![sizes.len() as u8; sizes[0].len()];
-        Self { sizes, listed, current: Vec::new(), rules_of: Vec::new(), rules: Vec::new() }
+        Self {
+            sizes,
+            listed,
+            homes: Rows::default(),
+            copies: Vec::new(),
+            rules_of: Vec::new(),
+            rules: Vec::new(),
+        }
     }
 
     /// `further` is in order of the resources' numbers.
@@ -47,7 +58,8 @@ impl Fragments {
         &mut self,
         size: &Decimal,
         further: &[(usize, Decimal)],
-        current: Option<u16>,
+        homes: &[u16],
+        copies: Copies,
         rules: SiteRules,
     ) {
         let (fragment, listed) = (self.len(), further.last().map_or(1, |last| last.0 + 1));
@@ -56,9 +68,13 @@ impl Fragments {
         further.iter().for_each(|(resource, need)| self.sizes[*resource].push(need));
         self.sizes.iter_mut().filter(|column| column.len() == fragment).for_each(|column| column.push(0));
         self.listed.push(listed as u8);
-        if current.is_some() {
-            self.current.resize(fragment, None);
-            self.current.push(current);
+        if !homes.is_empty() {
+            (self.homes.len()..fragment).for_each(|_| self.homes.end_row());
+            self.homes.push(homes.iter().copied());
+        }
+        if copies != Copies::ONE {
+            self.copies.resize(fragment, Copies::ONE);
+            self.copies.push(copies);
         }
         if rules != NO_RULES {
             self.rules.push(rules);
@@ -87,13 +103,36 @@ impl Fragments {
         self.sizes.iter().take(self.listed[fragment].into()).map(move |column| column.get(fragment))
     }
 
-    pub fn current(&self, fragment: usize) -> Option<u16> {
-        *self.current.get(fragment)?
+    /// The sites of a fragment's live copies today, the primary first.
+    #[inline]
+    pub fn homes(&self, fragment: usize) -> &[u16] {
+        if fragment < self.homes.len() { &self.homes[fragment] } else { &[] }
     }
 
-    /// The fragments that have a current site, with that site.
+    /// How many copies there are today.
+    pub fn live_copies(&self) -> usize {
+        self.homes.items.len()
+    }
+
+    /// The site of its primary today.
+    #[inline]
+    pub fn current(&self, fragment: usize) -> Option<u16> {
+        self.homes(fragment).first().copied()
+    }
+
+    /// The fragments that have a live copy, with the primary's site.
     pub fn with_current(&self) -> impl Iterator<Item = (usize, u16)> + Clone {
-        self.current.iter().enumerate().filter_map(|(fragment, site)| Some((fragment, (*site)?)))
+        (0..self.homes.len()).filter_map(|fragment| Some((fragment, self.current(fragment)?)))
+    }
+
+    #[inline]
+    pub fn copies(&self, fragment: usize) -> Copies {
+        self.copies.get(fragment).copied().unwrap_or(Copies::ONE)
+    }
+
+    /// Whether any fragment has more than one copy today, or may have.
+    pub fn has_several_copies(&self) -> bool {
+        self.copies.iter().any(|copies| copies.most > 1) || self.homes.iter().any(|homes| homes.len() > 1)
     }
 
     pub fn rules(&self, fragment: usize) -> &SiteRules {

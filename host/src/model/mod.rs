@@ -1,6 +1,8 @@
 //! The named problem, its solution and its plan as data, and their exact evaluation.
 
+pub(crate) mod balance;
 pub(crate) mod builder;
+pub(crate) mod candidate;
 pub(crate) mod check;
 pub(crate) mod column;
 pub(crate) mod decimal;
@@ -12,6 +14,7 @@ pub(crate) mod evaluate;
 pub(crate) mod explain;
 pub(crate) mod flows;
 pub(crate) mod fragments;
+pub(crate) mod layout;
 pub(crate) mod names;
 pub(crate) mod number;
 pub(crate) mod plan;

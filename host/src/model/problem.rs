@@ -1,14 +1,20 @@
 //! A problem in its user's names and numbers.
 
+use std::sync::OnceLock;
+
 use foldhash::HashMap;
 
+use super::balance::{Bands, Measure};
 use super::flows::Flows;
 use super::fragments::Fragments;
+use super::layout::Layout;
 use super::names::Names;
+use super::rules::copies::PerZone;
+use super::rules::spread::Spread;
 use super::warning::{Warning, Warnings};
 use crate::model::decimal::Decimal;
 
-/// A placement has one site for each fragment.
+/// One site for each fragment. A [`Layout`] may have several.
 pub(crate) type Placement = Vec<u16>;
 
 /// Sites, fragments, traffic and rules, read from a file or stated with a [`builder`](Self::builder).
@@ -24,12 +30,22 @@ pub struct Problem {
     pub(crate) unit_costs: Vec<Option<Decimal>>,
     /// From a fragment to a site.
     pub(crate) access: Flows,
+    /// By fragment, and then by the site that writes to it.
+    pub(crate) writes: Flows,
     /// From a fragment to a fragment.
     pub(crate) traffic: Flows,
     pub(crate) apart: Vec<ApartGroup>,
     pub(crate) together: Vec<Vec<usize>>,
+    pub(crate) spread: Vec<Spread>,
+    /// For the fragments that state none of their own.
+    pub(crate) per_zone: PerZone,
+    /// Each measure that is balanced, in order, with the width of its bands.
+    pub(crate) balance: Vec<(Measure, Decimal)>,
+    /// Made from `balance` when first needed.
+    pub(super) bands: OnceLock<Vec<Bands>>,
     pub(crate) move_price: Decimal,
     pub(crate) max_moves: Option<usize>,
+    pub(crate) max_data_moved: Option<Decimal>,
     /// Some fragment names a current site, even if that no longer exists, so the result has a plan.
     pub(crate) has_today: bool,
     pub(crate) warnings: Warnings,
@@ -56,6 +72,8 @@ pub enum State {
     Closed,
     /// It must end empty.
     Drain,
+    /// It has lost what it had. It is never a source, and takes nothing.
+    Down,
 }
 
 #[derive(Debug)]
@@ -108,10 +126,29 @@ impl Problem {
         self.traffic.push(from, to, &amount);
     }
 
-    /// Today's placement, if every fragment has a current site.
-    pub(crate) fn today(&self) -> Option<Placement> {
-        let sites = (0..self.fragments.len()).map(|fragment| self.fragments.current(fragment));
-        sites.collect::<Option<_>>().filter(|_| self.has_today)
+    /// The live copies of each fragment today.
+    pub(crate) fn homes(&self) -> Layout {
+        (0..self.fragments.len()).map(|fragment| self.fragments.homes(fragment)).collect()
+    }
+
+    /// Today's placement, if every fragment has a live copy.
+    pub(crate) fn today(&self) -> Option<Layout> {
+        let is_whole =
+            || (0..self.fragments.len()).all(|fragment| self.fragments.current(fragment).is_some());
+        (self.has_today && is_whole()).then(|| self.homes())
+    }
+
+    /// The first thing in the problem that a search for one site to a fragment cannot take, by its key.
+    pub(crate) fn key_beyond_single_sites(&self) -> Option<&'static str> {
+        let has_minimum = || (0..self.fragments.len()).any(|j| self.per_zone(j).min.is_some());
+        let keys = [
+            ("copies", self.fragments.has_several_copies()),
+            ("balance", !self.balance.is_empty()),
+            ("spread", !self.spread.is_empty()),
+            ("min_per_zone", has_minimum()),
+            ("max_data_moved", self.has_today && self.max_data_moved.is_some()),
+        ];
+        keys.into_iter().find_map(|(key, is_used)| is_used.then_some(key))
     }
 
     /// For each site, the lowest site of its zone.

@@ -57,10 +57,43 @@ pub(crate) enum Argument {
         by_zone: bool,
         domains: Vec<usize>,
     },
-    /// This many fragments must leave the sites, the named ones among them.
+    /// This many copies must be made: of the fragments, or to take the place of those that leave the sites.
     TooFewMoves {
         limit: usize,
         needed: usize,
+    },
+    /// The same in size.
+    TooLittleData {
+        limit: Decimal,
+        needed: Decimal,
+    },
+    /// The fragments must be together, and no number of copies suits all.
+    UnequalCopies,
+    /// The sites are those that the fragments' primary is pinned to: more than one, or one where it cannot be.
+    NoPrimary,
+    /// The sites have places for too few copies. If zones are the cause, `per_zone` is the limit and their number.
+    TooFewPlaces {
+        copies: usize,
+        places: usize,
+        per_zone: Option<(usize, usize)>,
+    },
+    /// `min_per_zone` is more than the zone of this site can take, or than the copies can give to all zones.
+    ZoneMinimum {
+        least: usize,
+        copies: usize,
+        zones: usize,
+        zone: Option<usize>,
+    },
+    /// The sites are one zone, in which `max_per_zone` makes the fragments have copies.
+    ZoneTooSmall {
+        resource: usize,
+        need: Decimal,
+        room: Decimal,
+    },
+    /// The fragments are a spread group.
+    NarrowSpread {
+        copies: usize,
+        places: usize,
     },
     /// The exact search tried every way to put the fragments on the sites.
     Exhausted,
@@ -80,5 +113,6 @@ pub(crate) enum Rule {
     Links,
     Apart,
     Together,
-    Budget,
+    /// Any other, by its key in a problem file.
+    Key(&'static str),
 }

@@ -1,10 +1,12 @@
 //! What a solve comes to.
 
+use super::candidate::Candidate;
 use super::decimal::{Decimal, plain};
 use super::number::Number;
-use super::plan::{Move, Plan};
-use super::problem::{Placement, Problem};
+use super::plan::Plan;
+use super::problem::Problem;
 use super::reason::{Infeasibility, Reason};
+use super::violation::Violation;
 use super::warning::{Warning, Warnings};
 
 /// How good a solution is known to be.
@@ -12,7 +14,7 @@ use super::warning::{Warning, Warnings};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// It is proved that no placement is cheaper.
+    /// It is proved that no placement is better balanced, or as balanced and cheaper, or as cheap with fewer moves.
     Optimal,
     /// The placement keeps every rule.
     Feasible,
@@ -20,36 +22,8 @@ pub enum Status {
     Infeasible,
     /// No placement was found, but one may exist.
     NotFound,
-}
-
-/// A feasible placement, exactly priced.
-#[derive(Clone, Debug)]
-pub(crate) struct Candidate {
-    pub placement: Placement,
-    pub cost: Decimal,
-    pub moved: usize,
-    /// A safe way there, if one is known.
-    pub moves: Option<Vec<Move>>,
-}
-
-impl Candidate {
-    /// `None` if the placement breaks a rule, by the user's own numbers.
-    pub fn new(problem: &Problem, placement: Placement) -> Option<Self> {
-        let (cost, moved) = (problem.cost(&placement), problem.moved(&placement).count());
-        problem.violations(&placement).is_empty().then_some(Self { placement, cost, moved, moves: None })
-    }
-
-    /// Less is better.
-    pub fn rank(&self) -> (&Decimal, usize) {
-        (&self.cost, self.moved)
-    }
-
-    /// Takes the place of the best so far only if it is better.
-    pub fn challenge(self, best: &mut Option<Self>) {
-        if best.as_ref().is_none_or(|best| self.rank() < best.rank()) {
-            *best = Some(self);
-        }
-    }
+    /// The placement breaks as few rules as was found possible. See [`Options::best_effort`](crate::Options::best_effort).
+    Partial,
 }
 
 /// A placement and the way there, or the reason why there is none.
@@ -58,6 +32,8 @@ pub struct Solution<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) best: Option<Candidate>,
     pub(crate) lower_bound: Option<Decimal>,
+    /// It is proved that nothing is better balanced than the best, or as cheap with fewer moves.
+    pub(crate) are_ties_settled: bool,
     pub(crate) reason: Option<Infeasibility>,
     pub(crate) warnings: Warnings,
     /// Seconds, and each new best cost.
@@ -76,7 +52,10 @@ impl Solution<'_> {
     /// How good the solution is known to be.
     pub fn status(&self) -> Status {
         match &self.best {
-            Some(best) if self.lower_bound.as_ref() == Some(&best.cost) => Status::Optimal,
+            Some(best) if !best.is_feasible() => Status::Partial,
+            Some(best) if self.are_ties_settled && self.lower_bound.as_ref() == Some(&best.cost) => {
+                Status::Optimal
+            }
             Some(_) => Status::Feasible,
             None if self.reason.is_some() => Status::Infeasible,
             None => Status::NotFound,
@@ -93,28 +72,51 @@ impl Solution<'_> {
         self.best.as_ref().map(|best| Number(best.cost.clone()))
     }
 
-    /// A cost that no feasible placement is below. There is none for a problem that is proved infeasible.
+    /// A cost that no feasible placement is below, unless it is less balanced than this one. There is none for a
+    /// partial placement, or for a problem that is proved infeasible.
     pub fn lower_bound(&self) -> Option<Number> {
         self.lower_bound.clone().map(Number)
     }
 
-    /// What today's placement costs, if every fragment has a current site and all that it sends has a link.
+    /// What today's placement costs, if every fragment has a live copy and all that it sends has a link.
     pub fn cost_before(&self) -> Option<Number> {
         self.problem.cost_today().map(Number)
     }
 
-    /// The total size of what ends away from its current site, if there is a placement and any current site.
+    /// The total size of the copies that end away from their current sites, if there is a placement and any current site.
     pub fn data_moved(&self) -> Option<Number> {
         let best = self.best.as_ref().filter(|_| self.problem.has_today)?;
-        Some(Number(self.problem.data_moved(&best.placement)))
+        Some(Number(self.problem.data_moved(&best.layout)))
     }
 
-    /// The sites of a fragment's copies, the primary first; in this release there is one copy.
+    /// The total size that the plan copies, stopovers included, if there is a plan.
+    pub fn data_copied(&self) -> Option<Number> {
+        self.best.as_ref()?.data_copied(self.problem).map(Number)
+    }
+
+    /// The cost with the plan's stopovers priced too, if there is a plan.
+    pub fn plan_cost(&self) -> Option<Number> {
+        self.best.as_ref()?.plan_cost(self.problem).map(Number)
+    }
+
+    /// How much lies outside the bands as a part of the total, summed over what is balanced, to 20 digits. It is `None`
+    /// if there is no placement, or the problem has no balance.
+    pub fn imbalance(&self) -> Option<Number> {
+        let best = self.best.as_ref().filter(|_| !self.problem.balance.is_empty())?;
+        Some(Number(best.imbalance.clone()))
+    }
+
+    /// The rules that the placement breaks. There are none unless the status is [`Status::Partial`].
+    pub fn violations(&self) -> &[Violation] {
+        self.best.as_ref().map_or(&[], |best| &best.violations)
+    }
+
+    /// The sites of a fragment's copies, the primary first.
     ///
     /// It is `None` if there is no placement, or no fragment has that name.
     pub fn sites_of<'s>(&'s self, fragment: &str) -> Option<impl Iterator<Item = &'s str> + use<'s>> {
-        let site = self.best.as_ref()?.placement[self.problem.fragment_names.get(fragment)?];
-        Some(std::iter::once(self.problem.site(site)))
+        let sites = &self.best.as_ref()?.layout[self.problem.fragment_names.get(fragment)?];
+        Some(sites.iter().map(|&site| self.problem.site(site)))
     }
 
     /// A safe way from today's placement to this one.
@@ -137,11 +139,11 @@ impl Solution<'_> {
     /// # Ok::<(), devns::Error>(())
     /// ```
     pub fn plan(&self) -> Option<Plan<'_>> {
-        let best = self.best.as_ref()?;
-        Some(Plan { problem: self.problem, moves: best.moves.as_deref()?, placement: &best.placement })
+        Some(Plan { problem: self.problem, actions: self.best.as_ref()?.plan.as_deref()? })
     }
 
-    /// Why no placement exists, if the status is [`Status::Infeasible`].
+    /// Why no feasible placement exists, if the status is [`Status::Infeasible`], or it is [`Status::Partial`] and that
+    /// is proved.
     pub fn reason(&self) -> Option<Reason<'_>> {
         self.reason.as_ref().map(|proof| Reason { problem: self.problem, proof })
     }
@@ -156,10 +158,11 @@ impl Solution<'_> {
         self.seconds
     }
 
-    /// Each fragment's name and its site's, in the problem's order. It is empty if there is no placement.
+    /// Each copy as its fragment's name and its site's, in the problem's order and with each primary first. It is empty
+    /// if there is no placement.
     pub fn placement(&self) -> impl Iterator<Item = (&str, &str)> {
-        let sites = self.best.iter().flat_map(|best| &best.placement);
-        sites.enumerate().map(|(j, &site)| (self.problem.fragment(j), self.problem.site(site)))
+        let copies = self.best.iter().flat_map(|best| best.layout.copies());
+        copies.map(|(j, site)| (self.problem.fragment(j), self.problem.site(site)))
     }
 
     /// What blocks a cheaper placement or a plan, and the like.

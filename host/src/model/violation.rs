@@ -68,6 +68,108 @@ pub enum Violation {
         /// `max_moves`.
         limit: usize,
     },
+    /// The placement moves more data than `max_data_moved`.
+    #[non_exhaustive]
+    TooMuchData {
+        /// How much it moves.
+        data: Number,
+        /// `max_data_moved`.
+        limit: Number,
+    },
+    /// A fragment lacks copies.
+    #[non_exhaustive]
+    TooFewCopies {
+        /// The fragment's name.
+        fragment: String,
+        /// How many it has.
+        copies: usize,
+        /// The least that it needs.
+        limit: usize,
+    },
+    /// A fragment has more copies than it may have.
+    #[non_exhaustive]
+    TooManyCopies {
+        /// The fragment's name.
+        fragment: String,
+        /// How many it has.
+        copies: usize,
+        /// The most that it may have.
+        limit: usize,
+    },
+    /// A zone has fewer copies of a fragment than `min_per_zone`.
+    #[non_exhaustive]
+    TooFewInZone {
+        /// The fragment's name.
+        fragment: String,
+        /// The zone's name.
+        zone: String,
+        /// How many are there.
+        copies: usize,
+        /// `min_per_zone`.
+        limit: usize,
+    },
+    /// A zone has more copies of a fragment than `max_per_zone`.
+    #[non_exhaustive]
+    TooManyInZone {
+        /// The fragment's name.
+        fragment: String,
+        /// The zone's name.
+        zone: String,
+        /// How many are there.
+        copies: usize,
+        /// `max_per_zone`.
+        limit: usize,
+    },
+    /// The primary of a fragment with several copies is not where it is pinned.
+    #[non_exhaustive]
+    PrimaryNotPinned {
+        /// The fragment's name.
+        fragment: String,
+        /// The name of the site that it is pinned to.
+        site: String,
+    },
+    /// A site has more copies of a `spread` group than it may have.
+    #[non_exhaustive]
+    NotSpread {
+        /// The names of the members that are there.
+        fragments: Vec<String>,
+        /// The site's name.
+        site: String,
+        /// The most that it may have.
+        limit: usize,
+    },
+}
+
+impl Violation {
+    /// How many copies are missing or against a rule of place.
+    pub(crate) fn misplaced(&self) -> usize {
+        match self {
+            Self::OverCapacity { .. }
+            | Self::NoLink { .. }
+            | Self::TooManyMoves { .. }
+            | Self::TooMuchData { .. } => 0,
+            Self::NotAllowed { .. } | Self::NotTogether { .. } | Self::PrimaryNotPinned { .. } => 1,
+            Self::SharedSite { fragments, .. } | Self::SharedZone { fragments, .. } => {
+                fragments.len() * (fragments.len() - 1) / 2
+            }
+            Self::TooFewCopies { copies, limit, .. }
+            | Self::TooManyCopies { copies, limit, .. }
+            | Self::TooFewInZone { copies, limit, .. }
+            | Self::TooManyInZone { copies, limit, .. } => copies.abs_diff(*limit),
+            Self::NotSpread { fragments, limit, .. } => fragments.len() - limit,
+        }
+    }
+
+    /// Whether a partial result may have it.
+    pub(crate) fn is_tolerable(&self) -> bool {
+        !matches!(
+            self,
+            Self::NoLink { .. }
+                | Self::TooManyMoves { .. }
+                | Self::TooMuchData { .. }
+                | Self::NotAllowed { restriction: Restriction::Down, .. }
+        )
+    }
 }
 
 /// What keeps a fragment off a site.
@@ -84,4 +186,6 @@ pub enum Restriction {
     Closed,
     /// The site must end empty.
     Draining,
+    /// The site is down.
+    Down,
 }

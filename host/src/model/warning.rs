@@ -31,6 +31,12 @@ pub enum WarningKind {
     CheaperIsBlocked,
     /// No safe order of moves was found to any feasible placement.
     NoPlan,
+    /// All of a fragment's current sites are down, so its data is gone.
+    Lost,
+    /// The result moves something, and nothing puts a price or a limit on moves.
+    FreeMoves,
+    /// Some sites end outside their bands.
+    Imbalance,
 }
 
 /// Something that is worth telling the user. Its text is for people, and may change.

@@ -77,10 +77,10 @@ fn best(problem: &Problem, work: u64, threads: usize) -> Option<(Decimal, Placem
         let Some(placement) = placement else { return };
         let is_within_budget = problem.exceeded_budget(problem.moved(&placement).count()).is_none();
         let cost = instance.cost(&placement).filter(|_| is_within_budget);
-        assert_eq!(problem.violations(&placement).is_empty(), cost.is_some());
+        assert_eq!(problem.violations(&placement[..].into()).is_empty(), cost.is_some());
         if let Some(cost) = cost {
-            assert_eq!(instance.decimal(cost as i64), problem.cost(&placement));
-            found.push((problem.cost(&placement), placement));
+            assert_eq!(instance.decimal(cost as i64), problem.cost(&placement[..].into()));
+            found.push((problem.cost(&placement[..].into()), placement));
         }
     };
     search(&instance, &instance.bars, None, &mut offer, &mut Worker::new(1, threads, &ByWork, work));
@@ -94,7 +94,10 @@ fn small_problems_match_brute_force() {
         let problem = random_problem(seed, m, n, 9);
         let all = (0..n.pow(m as u32))
             .map(|number| Vec::from_iter((0..m).map(|j| (number / n.pow(j as u32) % n) as u16)));
-        let optimum = all.filter(|at| problem.violations(at).is_empty()).map(|at| problem.cost(&at)).min();
+        let optimum = all
+            .filter(|at| problem.violations(&at[..].into()).is_empty())
+            .map(|at| problem.cost(&at[..].into()))
+            .min();
         let found = best(&problem, 1_000_000, 1).map(|best| best.0);
         assert!(found.is_none() || found >= optimum && optimum.is_some(), "seed {seed}");
         feasible += u32::from(optimum.is_some());

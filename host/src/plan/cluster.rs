@@ -1,76 +1,96 @@
-//! The sites as they are while a plan is carried out, and what makes one move safe.
+//! The sites as they are while a plan is carried out, and what makes one step safe.
 
 use crate::instance::Instance;
-use crate::model::plan::{Move, Obstacle};
+use crate::model::layout::{Layout, Sites};
+use crate::model::plan::{Obstacle, Transit};
 use crate::model::rules::capacity::Room;
 
 #[derive(Clone)]
 pub(crate) struct Cluster<'a> {
     pub instance: &'a Instance<'a>,
-    /// For each fragment; `None` until a new one is placed.
-    pub sites: Vec<Option<u16>>,
+    /// By fragment, in no order that matters: the primary is settled when the waves are made.
+    pub held: Vec<Sites>,
     pub room: Room,
-    /// The moves so far.
-    pub moves: Vec<Move>,
+    /// The steps so far.
+    pub steps: Vec<Transit>,
 }
 
 impl<'a> Cluster<'a> {
     pub fn today(instance: &'a Instance<'a>) -> Self {
-        let room = Room::new(&instance.capacities);
-        let mut cluster = Self { instance, sites: vec![None; instance.m], room, moves: Vec::new() };
-        (0..instance.m).for_each(|j| cluster.put(j, instance.current(j)));
-        cluster
+        let held: Vec<Sites> = (0..instance.m).map(|j| instance.homes(j).into()).collect();
+        let mut room = Room::new(&instance.capacities);
+        for (j, sites) in held.iter().enumerate() {
+            sites.iter().for_each(|&site| room.take(site, instance.needs(j)));
+        }
+        Self { instance, held, room, steps: Vec::new() }
     }
 
-    /// Sets where a fragment is, without making a move of it.
-    pub fn put(&mut self, fragment: usize, site: Option<u16>) {
-        if let Some(from) = std::mem::replace(&mut self.sites[fragment], site) {
-            self.room.release(from, self.instance.needs(fragment));
-        }
-        if let Some(to) = site {
-            self.room.take(to, self.instance.needs(fragment));
-        }
+    pub fn layout(&self) -> Layout {
+        self.held.iter().collect()
     }
 
-    fn has_room(&self, fragment: usize, site: u16) -> bool {
+    /// Changes where a copy is, without making a step of it.
+    pub fn shift(&mut self, step: Transit) {
+        step.apply(&mut self.held[step.fragment]);
+        step.from.into_iter().for_each(|from| self.room.release(from, self.instance.needs(step.fragment)));
+        step.to.into_iter().for_each(|to| self.room.take(to, self.instance.needs(step.fragment)));
+    }
+
+    pub fn has_room(&self, fragment: usize, site: u16) -> bool {
         self.room.holds(site, self.instance.needs(fragment))
     }
 
-    /// The first of the obstacles, in the order that they are declared.
-    pub fn obstacle(&self, fragment: usize, to: u16) -> Option<Obstacle> {
-        let Instance { problem, apart, .. } = self.instance;
+    /// What keeps a copy from going to a site: the first of the obstacles, in the order that they are declared.
+    pub fn obstacle(&self, fragment: usize, from: Option<u16>, to: u16) -> Option<Obstacle> {
+        let (problem, held) = (self.instance.problem, &self.held[fragment]);
         if let Some(restriction) = problem.restriction(fragment, to) {
             Some(Obstacle::Restricted(restriction))
-        } else if self.sites[fragment].is_some_and(|from| !problem.is_linked(from, to)) {
+        } else if !held.is_empty() && !held.iter().any(|&source| problem.is_linked(source, to)) {
             Some(Obstacle::NoLink)
-        } else if let Some(other) = apart.new_clash(fragment, to, |j| self.sites[j]) {
-            Some(Obstacle::Conflict(other))
+        } else if held.contains(&to) {
+            Some(Obstacle::Conflict { fragment, by_zone: false })
+        } else if self.crowds_zone(fragment, from, to) {
+            Some(Obstacle::Conflict { fragment, by_zone: true })
         } else {
-            (!self.has_room(fragment, to)).then_some(Obstacle::Full)
+            self.new_clash(fragment, to).or_else(|| (!self.has_room(fragment, to)).then_some(Obstacle::Full))
         }
     }
 
-    pub fn is_safe(&self, fragment: usize, to: u16) -> bool {
-        // Room is asked for first because it is the quickest test, and the one that most often fails.
-        self.sites[fragment] != Some(to)
-            && self.has_room(fragment, to)
-            && self.obstacle(fragment, to).is_none()
+    fn crowds_zone(&self, fragment: usize, from: Option<u16>, to: u16) -> bool {
+        let (zones, held) = (&self.instance.zones, &self.held[fragment]);
+        let Some(most) = self.instance.problem.per_zone(fragment).max.map(usize::from) else { return false };
+        let count = |site: u16| zones.count(held, zones.zone(site));
+        count(to) >= most && from.is_none_or(|from| zones.zone(from) != zones.zone(to) && count(from) <= most)
     }
 
-    /// Makes the move if it is safe, and says whether it was.
-    pub fn try_move(&mut self, fragment: usize, to: u16) -> bool {
-        let is_safe = self.is_safe(fragment, to);
-        if is_safe {
-            self.moves.push(Move { fragment, from: self.sites[fragment], to });
-            self.put(fragment, Some(to));
-        }
-        is_safe
+    /// A fragment that is in a domain already may move within it, even if it clashes there.
+    fn new_clash(&self, fragment: usize, to: u16) -> Option<Obstacle> {
+        let apart = &self.instance.apart;
+        let is_there = |j: usize, by_zone: bool| apart.domains.meets(&self.held[j], to, by_zone);
+        let mut clashes = apart.conflicts(fragment).filter(|other| is_there(other.fragment, other.by_zone));
+        let other = clashes.find(|other| !is_there(fragment, other.by_zone))?;
+        Some(Obstacle::Conflict { fragment: other.fragment, by_zone: other.by_zone })
     }
 
-    /// Takes back all but the first `count` moves.
-    pub fn rewind(&mut self, count: usize) {
-        for step in self.moves.split_off(count).into_iter().rev() {
-            self.put(step.fragment, step.from);
+    pub fn is_safe(&self, Transit { fragment, from, to }: Transit) -> bool {
+        match to {
+            // Room is asked for first because it is the quickest test, and the one that most often fails.
+            Some(to) => self.has_room(fragment, to) && self.obstacle(fragment, from, to).is_none(),
+            None => self.held[fragment].len() > self.instance.problem.fragments.copies(fragment).least.into(),
         }
+    }
+
+    /// Takes all the steps if each is safe, and otherwise none. Says which.
+    pub fn try_steps(&mut self, steps: impl IntoIterator<Item = Transit>) -> bool {
+        let mark = self.steps.len();
+        for step in steps {
+            if !self.is_safe(step) {
+                self.steps.split_off(mark).into_iter().rev().for_each(|step| self.shift(step.reversed()));
+                return false;
+            }
+            self.shift(step);
+            self.steps.push(step);
+        }
+        true
     }
 }

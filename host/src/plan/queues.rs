@@ -1,7 +1,7 @@
-//! The fragments that wait to go to their targets, kept so that the next one with room is found without a scan.
+//! The copies that wait to go to their targets, kept so that the next one with room is found without a scan.
 //!
 //! They are ranked by size, because large ones should go first, while there is most room. They are served in rounds
-//! through that order. A site's queue is looked at again only when its room changes, and a fragment that something
+//! through that order. A site's queue is looked at again only when its room changes, and a copy that something
 //! else blocks is suspended until that moves.
 
 use std::cmp::Reverse;
@@ -9,14 +9,14 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::cluster::Cluster;
+use super::itinerary::Itinerary;
 use crate::model::plan::Obstacle;
 
 pub(super) struct Queues<'t> {
     target: &'t [u16],
     /// By rank.
-    fragments: Vec<usize>,
-    /// For each fragment that has to move, its rank and its slot in its target's queue.
+    copies: Vec<usize>,
+    /// For each copy that has to move, its rank and its slot in its target's queue.
     places: Vec<Option<(usize, usize)>>,
     /// The ranks of those that have not arrived.
     waiting: BTreeSet<usize>,
@@ -26,24 +26,25 @@ pub(super) struct Queues<'t> {
     turn: usize,
     /// Each queue's `next`.
     ready: BTreeSet<usize>,
-    /// For a fragment, those that are suspended until it moves.
+    /// For a copy, those that are suspended until it moves.
     suspended: HashMap<usize, Vec<usize>>,
 }
 
 impl<'t> Queues<'t> {
-    pub fn new(cluster: &Cluster<'_>, target: &'t [u16]) -> Self {
-        let instance = cluster.instance;
-        let mut fragments: Vec<usize> = instance.problem.moved(target).map(|(j, _)| j).collect();
-        fragments.sort_by_key(|&j| Reverse(instance.sizes[0][j]));
-        let (mut ranks, mut places) = (vec![Vec::new(); instance.n], vec![None; instance.m]);
-        for (rank, &j) in fragments.iter().enumerate() {
+    pub fn new(itinerary: &Itinerary<'_, '_>, target: &'t [u16]) -> Self {
+        let instance = itinerary.cluster.instance;
+        let has_to_move = |&copy: &usize| itinerary.sites[copy].is_some_and(|site| site != target[copy]);
+        let mut copies: Vec<usize> = itinerary.copies().filter(has_to_move).collect();
+        copies.sort_by_key(|&j| Reverse(itinerary.need(j, 0)));
+        let (mut ranks, mut places) = (vec![Vec::new(); instance.n], vec![None; target.len()]);
+        for (rank, &j) in copies.iter().enumerate() {
             let ranks = &mut ranks[usize::from(target[j])];
             places[j] = Some((rank, ranks.len()));
             ranks.push(rank);
         }
         let mut this = Self {
             target,
-            fragments,
+            copies,
             places,
             waiting: BTreeSet::new(),
             queues: ranks.into_iter().map(|ranks| Queue::new(ranks, instance.sizes.len())).collect(),
@@ -51,8 +52,8 @@ impl<'t> Queues<'t> {
             ready: BTreeSet::new(),
             suspended: HashMap::default(),
         };
-        (0..this.fragments.len()).for_each(|rank| this.file(cluster, this.fragments[rank]));
-        (0..instance.n as u16).for_each(|site| this.refresh(cluster, site));
+        (0..this.copies.len()).for_each(|rank| this.file(itinerary, this.copies[rank]));
+        (0..instance.n as u16).for_each(|site| this.refresh(itinerary, site));
         this
     }
 
@@ -60,66 +61,68 @@ impl<'t> Queues<'t> {
         self.waiting.is_empty()
     }
 
-    /// The rank and the number of each fragment that waits, from a rank on and then round from the first.
+    /// The rank and the number of each copy that waits, from a rank on and then round from the first.
     pub fn waiting_from(&self, rank: usize) -> impl Iterator<Item = (usize, usize)> {
-        self.waiting.range(rank..).chain(self.waiting.range(..rank)).map(|&rank| (rank, self.fragments[rank]))
+        self.waiting.range(rank..).chain(self.waiting.range(..rank)).map(|&rank| (rank, self.copies[rank]))
     }
 
-    /// Takes the round to a rank. No fragment may be ready.
+    /// Takes the round to a rank. No copy may be ready.
     pub fn go_on_from(&mut self, rank: usize) {
         debug_assert!(self.ready.is_empty());
         self.turn = rank;
     }
 
-    /// The next fragment in the round whose target has room for it. It must then be moved or suspended.
+    /// The next copy in the round whose target has room for it. It must then be moved or suspended.
     pub fn next_with_room(&mut self) -> Option<usize> {
         self.turn = *self.ready.range(self.turn..).next().or(self.ready.first())?;
-        Some(self.fragments[self.turn])
+        Some(self.copies[self.turn])
     }
 
-    /// Sets a fragment aside until it, or the one that it conflicts with, moves.
-    pub fn suspend(&mut self, cluster: &Cluster<'_>, fragment: usize) {
-        let target = self.target[fragment];
-        if let Some(Obstacle::Conflict(other)) = cluster.obstacle(fragment, target) {
-            self.suspended.entry(other).or_default().push(fragment);
+    /// Sets a copy aside until it, or the one that it conflicts with, moves.
+    pub fn suspend(&mut self, itinerary: &Itinerary<'_, '_>, copy: usize) {
+        let target = self.target[copy];
+        if let Some(Obstacle::Conflict { fragment, by_zone }) = itinerary.obstacle(copy, target)
+            && let Some(other) = itinerary.in_the_way(fragment, target, by_zone)
+        {
+            self.suspended.entry(other).or_default().push(copy);
         }
-        if let Some((_, slot)) = self.places[fragment] {
+        if let Some((_, slot)) = self.places[copy] {
             self.queues[usize::from(target)].set(slot, std::iter::repeat(ABSENT));
         }
-        self.refresh(cluster, target);
+        self.refresh(itinerary, target);
     }
 
-    /// Takes account of the cluster's moves after the first `mark`.
-    pub fn note_moves(&mut self, cluster: &Cluster<'_>, mark: usize) {
+    /// Takes account of the itinerary's moves after the first `mark`.
+    pub fn note_moves(&mut self, itinerary: &Itinerary<'_, '_>, mark: usize) {
         let mut sites = Vec::new();
-        for step in &cluster.moves[mark..] {
-            for j in self.suspended.remove(&step.fragment).into_iter().flatten().chain([step.fragment]) {
-                self.file(cluster, j);
+        for step in &itinerary.moves[mark..] {
+            for j in self.suspended.remove(&step.copy).into_iter().flatten().chain([step.copy]) {
+                self.file(itinerary, j);
                 sites.push(self.target[j]);
             }
             sites.extend(step.from.into_iter().chain([step.to]));
         }
         sites.sort_unstable();
         sites.dedup();
-        sites.into_iter().for_each(|site| self.refresh(cluster, site));
+        sites.into_iter().for_each(|site| self.refresh(itinerary, site));
     }
 
-    /// Puts a fragment in its queue, or takes it out if it has arrived.
-    fn file(&mut self, cluster: &Cluster<'_>, fragment: usize) {
-        let (Some((rank, slot)), target) = (self.places[fragment], self.target[fragment]) else { return };
+    /// Puts a copy in its queue, or takes it out if it has arrived.
+    fn file(&mut self, itinerary: &Itinerary<'_, '_>, copy: usize) {
+        let (Some((rank, slot)), target) = (self.places[copy], self.target[copy]) else { return };
         let queue = &mut self.queues[usize::from(target)];
-        if cluster.sites[fragment] == Some(target) {
+        if itinerary.sites[copy] == Some(target) {
             self.waiting.remove(&rank);
             queue.set(slot, std::iter::repeat(ABSENT));
         } else {
             self.waiting.insert(rank);
-            queue.set(slot, cluster.instance.needs(fragment));
+            queue.set(slot, itinerary.needs(copy));
         }
     }
 
-    fn refresh(&mut self, cluster: &Cluster<'_>, site: u16) {
+    fn refresh(&mut self, itinerary: &Itinerary<'_, '_>, site: u16) {
         let queue = &mut self.queues[usize::from(site)];
-        let fits = |needs: &[i128]| cluster.room.holds(site, needs.iter().copied());
+        let fits = |needs: &[i128]| itinerary.cluster.room.holds(site, needs.iter().copied());
         let from = queue.ranks.partition_point(|&rank| rank < self.turn);
         let slot =
             queue.first(ROOT, queue.width, from, &fits).or_else(|| queue.first(ROOT, queue.width, 0, &fits));
@@ -134,7 +137,7 @@ impl<'t> Queues<'t> {
 const ABSENT: i128 = i128::MAX;
 const ROOT: usize = 1;
 
-/// The fragments that are bound for one site, as a segment tree of their least needs.
+/// The copies that are bound for one site, as a segment tree of their least needs.
 ///
 /// The slots are in order of size, so with one or two resources a search takes logarithmic time.
 struct Queue {

@@ -1,13 +1,13 @@
-//! Each site's fragments in order of size, so that choosing one to park needs no scan of the site.
+//! Each site's copies in order of size, so that choosing one to park needs no scan of the site.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 use std::ops::RangeInclusive;
 
-use super::cluster::Cluster;
+use super::itinerary::Itinerary;
 
-/// A fragment's need, and its number.
+/// A copy's need, and its number.
 type Key = (i128, Reverse<usize>);
 
 /// The lowest key with this need.
@@ -15,7 +15,7 @@ fn lowest(need: i128) -> Key {
     (need, Reverse(usize::MAX))
 }
 
-/// One site's fragments: those that have yet to move, and those that have arrived.
+/// One site's copies: those that have yet to move, and those that have arrived.
 type Shelves = [BTreeSet<Key>; 2];
 
 pub(super) struct Residents<'t> {
@@ -29,13 +29,22 @@ impl<'t> Residents<'t> {
         Self { target, indexes: vec![None; resources] }
     }
 
-    /// Must be told of each change to the cluster.
-    pub fn relocate(&mut self, cluster: &Cluster<'_>, fragment: usize, from: u16, to: u16) {
-        let shelf = |site: u16| usize::from(site == self.target[fragment]);
-        for (index, need) in self.indexes.iter_mut().zip(cluster.instance.needs(fragment)) {
+    /// Must be told of each change to the itinerary.
+    pub fn relocate(
+        &mut self,
+        itinerary: &Itinerary<'_, '_>,
+        copy: usize,
+        from: Option<u16>,
+        to: Option<u16>,
+    ) {
+        let shelf = |site: u16| usize::from(site == self.target[copy]);
+        for (index, need) in self.indexes.iter_mut().zip(itinerary.needs(copy)) {
             if let Some(index) = index {
-                index[usize::from(from)][shelf(from)].remove(&(need, Reverse(fragment)));
-                index[usize::from(to)][shelf(to)].insert((need, Reverse(fragment)));
+                from.into_iter().for_each(|from| {
+                    _ = index[usize::from(from)][shelf(from)].remove(&(need, Reverse(copy)))
+                });
+                to.into_iter()
+                    .for_each(|to| _ = index[usize::from(to)][shelf(to)].insert((need, Reverse(copy))));
             }
         }
     }
@@ -43,12 +52,12 @@ impl<'t> Residents<'t> {
     /// The next resident to try, of those whose need is in `needs`.
     pub fn next(
         &mut self,
-        cluster: &Cluster<'_>,
+        itinerary: &Itinerary<'_, '_>,
         cursor: &mut Cursor,
         needs: RangeInclusive<i128>,
     ) -> Option<usize> {
-        let index =
-            self.indexes[cursor.resource].get_or_insert_with(|| index(cluster, self.target, cursor.resource));
+        let index = self.indexes[cursor.resource]
+            .get_or_insert_with(|| index(itinerary, self.target, cursor.resource));
         let shelf = &index[usize::from(cursor.site)][usize::from(cursor.has_arrived)];
         let key = cursor.large_enough(shelf, &needs).or_else(|| cursor.too_small(shelf, &needs))?;
         cursor.last = Some(key);
@@ -56,17 +65,17 @@ impl<'t> Residents<'t> {
     }
 }
 
-fn index(cluster: &Cluster<'_>, target: &[u16], resource: usize) -> Vec<Shelves> {
-    let mut keys = vec![[Vec::new(), Vec::new()]; cluster.instance.n];
-    for (j, site) in cluster.sites.iter().enumerate().filter_map(|(j, site)| Some((j, (*site)?))) {
+fn index(itinerary: &Itinerary<'_, '_>, target: &[u16], resource: usize) -> Vec<Shelves> {
+    let mut keys = vec![[Vec::new(), Vec::new()]; itinerary.cluster.instance.n];
+    for (j, site) in itinerary.sites.iter().enumerate().filter_map(|(j, site)| Some((j, (*site)?))) {
         keys[usize::from(site)][usize::from(site == target[j])]
-            .push((cluster.instance.sizes[resource][j], Reverse(j)));
+            .push((itinerary.need(j, resource), Reverse(j)));
     }
     keys.into_iter().map(|shelves| shelves.map(BTreeSet::from_iter)).collect()
 }
 
 /// Goes through a site's residents by best fit: from the smallest that makes up what is lacking to the largest, and
-/// then down through the smaller ones. It stays valid while fragments come and go.
+/// then down through the smaller ones. It stays valid while copies come and go.
 pub(super) struct Cursor {
     pub site: u16,
     pub resource: usize,

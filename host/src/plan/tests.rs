@@ -1,20 +1,16 @@
 //! The planner's indexes against plain scans, its work on long plans, and its fall-backs.
 
 use std::cmp::Reverse;
-use std::sync::atomic::AtomicBool;
-use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::cluster::Cluster;
-use super::descent::descend_safely;
-use super::polish::undo_idle_moves;
+use super::itinerary::{Itinerary, Routes};
 use super::residents::{Cursor, Residents};
 use super::stopover::Planner;
-use super::tracker::Tracker;
-use super::{largest_first, plan, with_few_stopovers};
-use crate::engine::{Clock, Effort, Timer};
+use super::{largest_first, route, with_few_stopovers};
+use crate::engine::{Effort, untimed};
 use crate::instance::Instance;
+use crate::model::layout::Layout;
 use crate::model::problem::Problem;
 use crate::random::Random;
 
@@ -47,14 +43,10 @@ fn random_problem(seed: u64) -> (Problem, Vec<u16>) {
     problem(&rows, &[0; 4].map(|_| random.below(2)), &apart)
 }
 
-fn untimed<T>(run: impl FnOnce(Clock<'_>) -> T) -> T {
-    run(Timer::new(&Instant::now, &AtomicBool::new(false)).clock(None))
-}
-
 /// `with_few_stopovers` by its definition: passes over all that wait, and a stopover after a pass without a move.
 fn by_scanning(planner: &mut Planner<'_, '_>) {
-    let (instance, target) = (planner.cluster.instance, planner.target);
-    let mut waiting: Vec<usize> = instance.problem.moved(target).map(|(j, _)| j).collect();
+    let (instance, target) = (planner.itinerary.cluster.instance, planner.target);
+    let mut waiting: Vec<usize> = (0..instance.m).filter(|&j| !planner.has_arrived(j)).collect();
     waiting.sort_by_key(|&j| Reverse(instance.sizes[0][j]));
     while !waiting.is_empty() {
         let before = waiting.len();
@@ -73,17 +65,23 @@ fn the_queues_make_the_moves_that_a_scan_would() {
     for seed in 0..200 {
         let (problem, target) = random_problem(seed);
         let instance = Instance::new(&problem).unwrap();
+        let target = Layout::Single(target);
+        let routes = Routes::new(&instance, &target);
         untimed(|clock| {
             let [mut queued, mut scanned, mut by_size] =
-                [(); 3].map(|()| Planner::new(&instance, &target, Effort::new(50_000, clock)));
+                [(); 3].map(|()| Planner::new(&instance, &routes, Effort::new(50_000, clock)));
             let arrived = with_few_stopovers(&mut queued, clock);
             by_scanning(&mut scanned);
-            assert_eq!(queued.cluster.moves, scanned.cluster.moves, "seed {seed}");
-            assert_eq!(arrived, queued.waiting().next().is_none());
+            assert_eq!(queued.itinerary.moves, scanned.itinerary.moves, "seed {seed}");
+            assert_eq!(arrived, queued.waiting(false).next().is_none());
             let has_way = largest_first(&mut by_size);
             if arrived || (has_way && seed % 4 == 0) {
-                let moves = plan(&instance, &target, clock).ok().unwrap();
-                assert_eq!(moves, if arrived { queued } else { by_size }.cluster.moves, "seed {seed}");
+                let moves = route(&instance, &target, clock).ok().unwrap();
+                assert_eq!(
+                    moves,
+                    if arrived { queued } else { by_size }.itinerary.into_cluster().steps,
+                    "seed {seed}"
+                );
             }
             (short, long, either) = (
                 short + u32::from(arrived),
@@ -101,24 +99,26 @@ fn residents_come_by_best_fit() {
     for seed in 0..100 {
         let (problem, target) = random_problem(seed);
         let (instance, mut random) = (Instance::new(&problem).unwrap(), Random::new(seed));
-        let (mut cluster, mut residents) = (Cluster::today(&instance), Residents::new(&target, 2));
+        let routes = Routes::new(&instance, &target[..].into());
+        let (mut itinerary, mut residents) = (Itinerary::new(&instance, &routes), Residents::new(&target, 2));
         for _ in 0..20 {
             let (site, resource, has_arrived) = (random.below(4) as u16, random.below(2), random.chance(0.5));
             let (lack, needs) =
                 (1 + random.below(9) as i128, random.below(2) as i128..=random.below(10) as i128);
             let mut cursor = Cursor { site, resource, lack, has_arrived, last: None };
             let found = Vec::from_iter(
-                std::iter::from_fn(|| residents.next(&cluster, &mut cursor, needs.clone())).take(99),
+                std::iter::from_fn(|| residents.next(&itinerary, &mut cursor, needs.clone())).take(99),
             );
             let sizes = &instance.sizes[resource];
-            let is_there = |&j: &usize| cluster.sites[j] == Some(site) && (target[j] == site) == has_arrived;
+            let is_there =
+                |&j: &usize| itinerary.sites[j] == Some(site) && (target[j] == site) == has_arrived;
             let mut expected: Vec<usize> =
                 (0..instance.m).filter(is_there).filter(|&j| needs.contains(&sizes[j])).collect();
             expected.sort_by_key(|&j| (sizes[j] < lack, (sizes[j] - lack).abs(), Reverse(j)));
             assert_eq!(found, expected);
             let (j, to) = (random.below(instance.m), random.below(4) as u16);
-            residents.relocate(&cluster, j, cluster.sites[j].unwrap(), to);
-            cluster.put(j, Some(to));
+            residents.relocate(&itinerary, j, itinerary.sites[j], Some(to));
+            itinerary.put(j, Some(to));
         }
     }
 }
@@ -139,123 +139,13 @@ fn the_work_of_a_trade_grows_in_proportion() {
         let rows = Vec::from_iter(needs.iter().flat_map(|&needs| [(needs, 0, 1), (needs, 1, 0)]));
         let (problem, target) = problem(&rows, &spare, apart);
         let instance = Instance::new(&problem).unwrap();
+        let routes = Routes::new(&instance, &Layout::Single(target));
         untimed(|clock| {
-            let mut planner = Planner::new(&instance, &target, Effort::new(30 * PAIRS as i64, clock));
+            let mut planner = Planner::new(&instance, &routes, Effort::new(30 * PAIRS as i64, clock));
             assert!(with_few_stopovers(&mut planner, clock), "{spare:?}");
-            assert!(planner.cluster.moves.len() <= 3 * PAIRS + PAIRS / 2, "{spare:?}");
+            assert!(planner.itinerary.moves.len() <= 3 * PAIRS + PAIRS / 2, "{spare:?}");
         });
     }
-}
-
-/// Runs on a tracker of a placement, with sites a and b of these capacities and a draining site c.
-fn with_tracker<T>(
-    capacity: usize,
-    mut document: Value,
-    placement: &[u16],
-    run: impl FnOnce(&Instance<'_>, &mut Tracker<'_>, Clock<'_>) -> T,
-) -> T {
-    document["sites"] = json!([
-        {"name": "a", "capacity": capacity}, {"name": "b", "capacity": capacity}, {"name": "c", "capacity": 9, "state": "drain"},
-    ]);
-    document["unit_cost"] = json!([[0, 1, 1], [1, 0, 1], [1, 1, 0]]);
-    let problem = Problem::parse(document.to_string()).unwrap();
-    let instance = Instance::new(&problem).unwrap();
-    untimed(|clock| run(&instance, &mut Tracker::new(&instance, placement), clock))
-}
-
-/// Fragments of size 1 named 0, 1, …, each with its current site and its costs on a and b.
-fn fragments(rows: &[(Option<&str>, i32, i32)]) -> Value {
-    let fragment = |(j, (current, a, b)): (usize, &(Option<&str>, i32, i32))| json!({"name": j.to_string(), "size": 1, "current": current, "site_cost": {"a": a, "b": b}});
-    rows.iter().enumerate().map(fragment).collect()
-}
-
-#[test]
-fn the_descent_moves_only_to_repair_or_to_gain() {
-    let (a, b, c) = (Some("a"), Some("b"), Some("c"));
-    let descend = |capacity, rows: &[_], apart: Value| {
-        let document = json!({"fragments": fragments(rows), "apart": apart});
-        with_tracker(capacity, document, &vec![0; rows.len()], |instance, tracker, clock| {
-            let (_, moves) = descend_safely(Cluster::today(instance), tracker, clock)?;
-            Some(Vec::from_iter(moves.iter().map(|step| (step.fragment, step.to))))
-        })
-    };
-    let (free, pair) = (|| json!([]), json!([{"fragments": ["0", "1"]}]));
-    assert_eq!(descend(9, &[(a, 0, 1), (b, 1, 1), (a, 2, 1)], free()), Some(vec![(2, 1)]));
-    assert_eq!(descend(9, &[(c, 2, 1), (None, 0, 1)], free()), Some(vec![(0, 1), (1, 0)]));
-    assert_eq!(descend(9, &[(a, 0, 1), (a, 0, 1)], pair), Some(vec![(0, 1)]));
-    assert_eq!(descend(1, &[(a, 0, 1), (a, 0, 1)], free()), Some(vec![(0, 1)]));
-    // What takes no room need not leave an overfull site.
-    let mut rows = fragments(&[(a, 0, 1); 3]);
-    rows[0]["size"] = json!(0);
-    let moves = with_tracker(1, json!({"fragments": rows}), &[0; 3], |instance, tracker, clock| {
-        descend_safely(Cluster::today(instance), tracker, clock)
-            .map(|(placement, moves)| (placement, moves.len()))
-    });
-    assert_eq!(moves, Some((vec![0, 1, 0], 1)));
-    // The first has room only in the second pass.
-    assert_eq!(descend(2, &[(a, 1, 0), (b, 0, 1), (b, 1, 0)], free()), Some(vec![(1, 0), (0, 1)]));
-    assert_eq!(descend(1, &[(a, 0, 0), (b, 0, 0), (c, 0, 0)], free()), None);
-}
-
-#[test]
-fn the_polish_undoes_just_the_moves_that_gain_nothing() {
-    let (a, b) = (Some("a"), Some("b"));
-    let polish = |capacity, rows: &[_], mut document: Value, placement: &[u16]| {
-        document["fragments"] = fragments(rows);
-        with_tracker(capacity, document, placement, |instance, tracker, clock| {
-            undo_idle_moves(instance, tracker, clock);
-            tracker.placement().to_vec()
-        })
-    };
-    let traffic = || json!({"traffic": [{"from": "0", "to": "1", "amount": 5}]});
-    let together = || json!({"together": [{"fragments": ["0", "1", "2"]}]});
-    assert_eq!(polish(9, &[(a, 1, 1), (a, 2, 1)], json!({}), &[1, 1]), [0, 1]);
-    assert_eq!(polish(1, &[(a, 2, 1), (b, 2, 1)], json!({}), &[1, 0]), [0, 1]);
-    assert_eq!(polish(1, &[(a, 2, 1), (b, 1, 1)], json!({}), &[1, 0]), [1, 0]);
-    assert_eq!(polish(9, &[(a, 1, 1), (a, 1, 1)], traffic(), &[1, 1]), [0, 0]);
-    assert_eq!(polish(9, &[(a, 2, 1), (a, 1, 1)], traffic(), &[1, 1]), [1, 1]);
-    assert_eq!(polish(2, &[(a, 1, 1), (a, 1, 1), (None, 0, 0)], traffic(), &[1, 1, 0]), [1, 1, 0]);
-    assert_eq!(polish(9, &[(a, 0, 0), (a, 0, 0), (b, 0, 0)], together(), &[1, 1, 1]), [0, 0, 0]);
-    // The first has room to go back only in a second pass, after the pair has gone.
-    let (rows, chain) =
-        ([(a, 1, 1), (b, 1, 1), (b, 1, 1), (None, 0, 0)], json!([{"from": 1, "to": 2, "amount": 5}]));
-    assert_eq!(polish(3, &rows, json!({"traffic": chain}), &[1, 0, 0, 0]), [0, 1, 1, 0]);
-    // A together group does not send one member away for another to go back.
-    let pair = json!({"together": [{"fragments": ["0", "1"]}]});
-    assert_eq!(polish(9, &[(a, 0, 0), (b, 0, 0)], pair, &[1, 1]), [1, 1]);
-    assert_eq!(polish(9, &[(a, 0, 0), (b, 0, 0), (b, 0, 0)], together(), &[1, 1, 1]), [1, 1, 1]);
-}
-
-#[test]
-fn the_tracker_agrees_with_the_evaluator() {
-    let mut feasible = 0;
-    for seed in 0..60 {
-        let (problem, mut random) =
-            (crate::multilevel::tests::random_problem(seed, 7, 4, 50), Random::new(seed));
-        let instance = Instance::new(&problem).unwrap();
-        let mut tracker = Tracker::new(&instance, &Vec::from_iter((0..7).map(|_| random.below(4) as u16)));
-        for _ in 0..100 {
-            let (j, k, site, before) =
-                (random.below(7), random.below(7), random.below(4) as u16, tracker.cost());
-            if tracker.placement()[j] != tracker.placement()[k] && random.chance(0.5) {
-                let is_free = tracker.swap_is_free(j, k);
-                tracker.apply_swap(j, k);
-                assert_eq!(is_free, tracker.cost() <= before && tracker.is_feasible());
-            } else {
-                let foreseen = (tracker.move_delta(j, site), tracker.move_is_feasible(j, site));
-                tracker.apply_move(j, site);
-                assert_eq!(foreseen, (tracker.cost() - before, tracker.is_feasible()));
-            }
-            assert_eq!(instance.decimal(tracker.cost()), problem.cost(tracker.placement()), "seed {seed}");
-            assert_eq!(
-                tracker.is_feasible(),
-                problem.violations(tracker.placement()).is_empty(),
-                "seed {seed}"
-            );
-            feasible += u32::from(tracker.is_feasible());
-        }
-    }
-    assert!(feasible > 300, "{feasible}");
 }
 
 /// The planner's own steps, with no fall-back. Sites and fragments are named by their numbers, and a fragment has size 1.
@@ -271,8 +161,8 @@ fn steps(
     document["fragments"] = today.iter().enumerate().map(fragment).collect();
     let problem = Problem::parse(document.to_string()).unwrap();
     let instance = Instance::new(&problem).unwrap();
-    let moves = untimed(|clock| plan(&instance, target, clock).ok())?;
-    Some(moves.iter().map(|step| (step.fragment, step.to)).collect())
+    let moves = untimed(|clock| route(&instance, &target.into(), clock).ok())?;
+    Some(moves.iter().map(|step| (step.fragment, step.to.unwrap())).collect())
 }
 
 #[test]

@@ -18,6 +18,8 @@ pub(super) struct Census<'a> {
     class_of: Vec<usize>,
     /// For each fragment.
     pub group_of: Vec<usize>,
+    /// For each group, the fewest copies that it can have.
+    pub copies: Vec<usize>,
     /// Resource × group.
     pub sizes: Vec<Vec<i128>>,
 }
@@ -64,7 +66,10 @@ impl<'a> Census<'a> {
             class_of.push(class);
             bars.into_iter().for_each(|bars| class_of_bars[bars] = Some(class));
         }
-        Self { instance, classes, class_of, group_of: instance.group_of(), sizes }
+        let least = |&j: &usize| usize::from(instance.problem.fragments.copies(j).least);
+        let copies =
+            instance.groups.iter().map(|group| group.iter().map(least).fold(1, usize::max)).collect();
+        Self { instance, classes, class_of, copies, group_of: instance.group_of(), sizes }
     }
 
     pub fn sites(&self, group: usize) -> &[usize] {

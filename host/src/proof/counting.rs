@@ -1,6 +1,7 @@
 //! Proves by counting that no placement exists.
 
 use super::census::{Census, Class};
+use super::change::LeastChange;
 use super::crowding::{Item, shortage};
 use crate::instance::{Instance, UNLIMITED};
 use crate::model::decimal::{Decimal, from_fixed};
@@ -19,18 +20,19 @@ pub(crate) fn infeasibility(instance: &Instance<'_>) -> Option<Infeasibility> {
     census
         .group_without_site()
         .or_else(|| census.together_and_apart())
+        .or_else(|| census.lack_of_copies())
         .or_else(|| (0..instance.sizes.len()).find_map(lack_of_room))
         .or_else(|| census.too_few_domains())
         .or_else(|| census.too_few_moves())
 }
 
 impl Census<'_> {
-    fn amount(&self, resource: usize, amount: i128) -> Decimal {
+    pub(super) fn amount(&self, resource: usize, amount: i128) -> Decimal {
         from_fixed(amount, self.instance.size_places[resource])
     }
 
     /// A proof that the fragments are confined to too few places, with the rules that confine them.
-    fn confined(
+    pub(super) fn confined(
         &self,
         fragments: Vec<usize>,
         sites: Vec<usize>,
@@ -99,13 +101,17 @@ impl Census<'_> {
         // Room short of a multiple of the sizes' common divisor cannot be used.
         let step = sizes.iter().fold(0, |divisor, &size| gcd(divisor, size)).max(1);
         let usable: Vec<i128> = capacities.iter().map(|&capacity| capacity - capacity % step).collect();
+        // Counting less is still a proof, and keeps the sums in range.
+        let most = if self.instance.is_single { UNLIMITED } else { UNLIMITED / sizes.len().max(1) as i128 };
         let amount = |amount| self.amount(resource, amount);
         [(capacities, None), (&usable, Some(step))].into_iter().find_map(|(room, step)| {
-            self.crowd(&|g| sizes[g], room, |need, room| Argument::TooLarge {
-                resource,
-                need: amount(need),
-                room: amount(room),
-                step: step.map(amount),
+            self.crowd(&|g| sizes[g].saturating_mul(self.copies[g] as i128).min(most), room, |need, room| {
+                Argument::TooLarge {
+                    resource,
+                    need: amount(need),
+                    room: amount(room),
+                    step: step.map(amount),
+                }
             })
         })
     }
@@ -127,10 +133,8 @@ impl Census<'_> {
                 sums[start..].partition_point(|&sum| fits(sum - skipped, capacity)) as i128
             };
             let slots: Vec<i128> = capacities.iter().map(slots).collect();
-            self.crowd(&|g| (sizes[g] >= least).into(), &slots, |_, slots| Argument::TooMany {
-                resource,
-                least: self.amount(resource, least),
-                slots,
+            self.crowd(&|g| i128::from(sizes[g] >= least) * self.copies[g] as i128, &slots, |_, slots| {
+                Argument::TooMany { resource, least: self.amount(resource, least), slots }
             })
         })
     }
@@ -141,7 +145,7 @@ impl Census<'_> {
         instance.problem.apart.iter().find_map(|group| {
             let domain = |&s: &usize| usize::from(instance.apart.domains.of(s as u16, group.by_zone));
             let item = |&j: &usize| Item {
-                size: 1,
+                size: if group.by_zone { 1 } else { self.copies[self.group_of[j]] as i128 },
                 bins: self.sites(self.group_of[j]).iter().map(domain).collect(),
             };
             let (members, domains) = shortage(&group.fragments.iter().map(item).collect::<Vec<_>>(), &slots)?;
@@ -156,36 +160,24 @@ impl Census<'_> {
         })
     }
 
-    /// Fragments that may not stay must move, and so must enough of the others on each overfull site.
+    /// More must move than a budget allows.
     fn too_few_moves(&self) -> Option<Infeasibility> {
-        let instance = self.instance;
-        instance.problem.exceeded_budget(instance.m)?;
-        let mut residents = vec![Vec::new(); instance.n];
-        (0..instance.m)
-            .for_each(|j| instance.current(j).into_iter().for_each(|s| residents[usize::from(s)].push(j)));
-        let (mut needed, mut sites, mut fragments) = (0, Vec::new(), Vec::new());
-        for (s, residents) in residents.iter().enumerate() {
-            let (staying, leaving): (Vec<usize>, Vec<usize>) =
-                residents.iter().partition(|&&j| self.sites(self.group_of[j]).binary_search(&s).is_ok());
-            let limited =
-                instance.sizes.iter().zip(&instance.capacities).filter(|(_, room)| room[s] < UNLIMITED);
-            let surplus =
-                limited.map(|(sizes, room)| surplus(staying.iter().map(|&j| sizes[j]).collect(), room[s]));
-            let count = leaving.len() + surplus.max().unwrap_or(0);
-            needed += count;
-            sites.extend((count > 0).then_some(s));
-            fragments.extend(leaving);
-        }
-        let argument = Argument::TooFewMoves { limit: instance.problem.exceeded_budget(needed)?, needed };
-        Some(Infeasibility { fragments, sites, given: Vec::new(), argument })
+        let (instance, problem) = (self.instance, self.instance.problem);
+        (problem.max_moves.is_some() || problem.max_data_moved.is_some()).then_some(())?;
+        let allows = |j: usize, site: u16| self.sites(self.group_of[j]).binary_search(&site.into()).is_ok();
+        let least = LeastChange::new(instance, false, allows);
+        let argument = match problem.exceeded_budget(least.moves) {
+            Some(limit) => Argument::TooFewMoves { limit, needed: least.moves },
+            None => {
+                let needed = least.data(instance);
+                Argument::TooLittleData {
+                    limit: problem.max_data_moved.clone().filter(|limit| needed > *limit)?,
+                    needed,
+                }
+            }
+        };
+        Some(Infeasibility { fragments: least.fragments, sites: least.sites, given: Vec::new(), argument })
     }
-}
-
-/// The fewest of these sizes that must go for the rest to fit.
-fn surplus(mut sizes: Vec<i128>, capacity: i128) -> usize {
-    sizes.sort_unstable();
-    (1..sizes.len()).for_each(|at| sizes[at] += sizes[at - 1]);
-    sizes.len() - sizes.partition_point(|&sum| fits(sum, capacity))
 }
 
 fn gcd(a: i128, b: i128) -> i128 {

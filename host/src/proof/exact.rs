@@ -232,7 +232,7 @@ impl<'a> Tree<'a> {
         self.effort.spend(
             EVALUATION_WORK + TERM_WORK * (problem.access.len() + problem.traffic.len() + self.instance.m),
         );
-        let cost = problem.cost(&self.placement);
+        let cost = problem.cost(&self.placement[..].into());
         if self.best.as_ref().is_none_or(|(best, moves, _)| (&cost, moved) < (best, *moves))
             && accepts(&self.placement)
         {

@@ -2,7 +2,9 @@
 
 pub(crate) mod bound;
 mod census;
+pub(crate) mod change;
 pub(crate) mod conflict;
+mod copies;
 pub(crate) mod counting;
 mod crowding;
 pub(crate) mod exact;

@@ -5,6 +5,7 @@ use super::html::{Html, Page, text};
 use super::summary::{fill, headline};
 use crate::formats::sheets::MOVE_COLUMNS;
 use crate::model::decimal::{Decimal, approximate};
+use crate::model::layout::Layout;
 use crate::model::problem::State;
 use crate::{Problem, Solution};
 
@@ -17,8 +18,8 @@ pub(crate) fn report(solution: &Solution<'_>, name: &str) -> String {
     page.facts(&headline(solution));
     page.warnings(problem.warnings().iter().chain(solution.warnings()));
     let Some(best) = &solution.best else { return page.finish() };
-    site_fills(&mut page, problem, &best.placement);
-    heat_map(&mut page, problem, &best.placement);
+    site_fills(&mut page, problem, &best.layout);
+    heat_map(&mut page, problem, &best.layout);
 
     page.section("Cost over time", "The cheapest feasible placement that the search had found.");
     let mut trace = solution.trace.clone();
@@ -33,12 +34,15 @@ pub(crate) fn report(solution: &Solution<'_>, name: &str) -> String {
             String::new()
         }
     };
-    match best.moves.as_deref() {
+    match best.plan.as_deref() {
         Some([]) => page.section("Plan", "Nothing needs to move."),
         Some(moves) => {
             page.section(
                 "Plan",
-                &format!("Make these moves one at a time, in this order.{}", cut(moves.len(), "--moves")),
+                &format!(
+                    "The steps of a wave may run at once. Let them all end before the next wave.{}",
+                    cut(moves.len(), "--moves")
+                ),
             );
             page.table(
                 "",
@@ -51,7 +55,7 @@ pub(crate) fn report(solution: &Solution<'_>, name: &str) -> String {
     }
     page.section(
         "Placement",
-        &format!("The site of each fragment.{}", cut(best.placement.len(), "--output")),
+        &format!("The site of each fragment.{}", cut(solution.placement().count(), "--output")),
     );
     page.table(
         "",
@@ -61,7 +65,7 @@ pub(crate) fn report(solution: &Solution<'_>, name: &str) -> String {
     page.finish()
 }
 
-fn site_fills(page: &mut Page, problem: &Problem, placement: &[u16]) {
+fn site_fills(page: &mut Page, problem: &Problem, placement: &Layout) {
     let before = problem.today().map(|today| problem.loads(&today));
     let times: Vec<(&str, Vec<Vec<Decimal>>)> = match before {
         Some(before) => vec![(" before", before), (" after", problem.loads(placement))],
@@ -72,12 +76,13 @@ fn site_fills(page: &mut Page, problem: &Problem, placement: &[u16]) {
     let mut header = ["site", "zone", "fragments"].map(str::to_owned).to_vec();
     header.extend(columns().map(|(resource, time)| format!("{}{}", problem.resource(resource), time.0)));
     let mut counts = vec![0; problem.sites.len()];
-    placement.iter().for_each(|&site| counts[usize::from(site)] += 1);
+    placement.copies().for_each(|(_, site)| counts[usize::from(site)] += 1);
     let rows = problem.sites.iter().enumerate().map(|(s, site)| {
         let state = match site.state {
             State::Open => "",
             State::Closed => " (closed)",
             State::Drain => " (drain)",
+            State::Down => " (down)",
         };
         let bars = columns().map(|(resource, time)| match fill(problem, s, resource, &time.1[s][resource]) {
             (words, None) => text(words),
@@ -100,7 +105,7 @@ fn site_fills(page: &mut Page, problem: &Problem, placement: &[u16]) {
     page.table("", &header, rows);
 }
 
-fn heat_map(page: &mut Page, problem: &Problem, placement: &[u16]) {
+fn heat_map(page: &mut Page, problem: &Problem, placement: &Layout) {
     let n = problem.sites.len();
     let mut sent = vec![0.0; n * n];
     problem.running_transfers(placement, |flow| {

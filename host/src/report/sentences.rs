@@ -15,6 +15,10 @@ use crate::text::{counted, listed};
 const EXCLUSIONS_SHOWN: usize = 8;
 const WAITING_SHOWN: usize = 4;
 
+pub(super) fn of_copies(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "copy" } else { "copies" })
+}
+
 /// The end of a sentence about a fragment and a site.
 impl Display for Restriction {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -24,6 +28,7 @@ impl Display for Restriction {
             Self::Forbid => "its forbid list has the site",
             Self::Closed => "the site is closed",
             Self::Draining => "the site is draining",
+            Self::Down => "the site is down",
         })
     }
 }
@@ -52,6 +57,29 @@ impl Display for Violation {
             Self::TooManyMoves { moves, limit } => {
                 write!(f, "it takes {}, but max_moves is {limit}", counted(*moves, "move"))
             }
+            Self::TooMuchData { data, limit } => write!(f, "it moves {data}, but max_data_moved is {limit}"),
+            Self::TooFewCopies { fragment, copies, limit } => {
+                write!(f, "{fragment} has {}, but needs {limit}", of_copies(*copies))
+            }
+            Self::TooManyCopies { fragment, copies, limit } => {
+                write!(f, "{fragment} has {copies} copies, but may have only {limit}")
+            }
+            Self::TooFewInZone { fragment, zone, copies, limit } => {
+                write!(f, "{fragment} has {} in zone {zone}, but min_per_zone is {limit}", of_copies(*copies))
+            }
+            Self::TooManyInZone { fragment, zone, copies, limit } => {
+                write!(f, "{fragment} has {copies} copies in zone {zone}, but max_per_zone is {limit}")
+            }
+            Self::PrimaryNotPinned { fragment, site } => {
+                write!(f, "the primary of {fragment} is not on {site}, where it is pinned")
+            }
+            Self::NotSpread { fragments, site, limit } => {
+                write!(
+                    f,
+                    "{} must be spread, at most {limit} to a site, but share site {site}",
+                    listed(fragments)
+                )
+            }
         }
     }
 }
@@ -72,7 +100,8 @@ impl Display for Objection<'_> {
                 write!(f, "it must be apart from {fragment}, which is {place}")
             }
             Self::NoLink { from, to } => write!(f, "no link from {from} to {to}"),
-            Self::OverBudget { limit } => write!(f, "max_moves is {limit}"),
+            Self::OverBudget { key, limit } => write!(f, "{key} is {limit}"),
+            Self::Broken(violation) => write!(f, "then {violation}"),
         }
     }
 }
@@ -89,7 +118,8 @@ impl Display for Rule {
             Self::Links => "missing links",
             Self::Apart => "apart",
             Self::Together => "together",
-            Self::Budget => "max_moves",
+            Self::Allowed(Restriction::Down) => "sites that are down",
+            Self::Key(key) => key,
         })
     }
 }
@@ -126,9 +156,13 @@ impl Display for Reason<'_> {
                 let zone = |s: usize| problem.sites[s].zone.as_deref().filter(|_| *by_zone);
                 let names = listed(domains.iter().map(|&s| zone(s).unwrap_or(problem.site(s))));
                 let count = counted(domains.len(), if *by_zone { "zone" } else { "site" });
-                write!(f, "{fragments} must be apart, but have only {count} between them: {names}{given}")
+                let with = if problem.fragments.has_several_copies() { " with all their copies" } else { "" };
+                write!(
+                    f,
+                    "{fragments} must be apart{with}, but have only {count} between them: {names}{given}"
+                )
             }
-            Argument::TooFewMoves { limit, needed } => {
+            Argument::TooFewMoves { limit, needed } if !problem.fragments.has_several_copies() => {
                 write!(
                     f,
                     "max_moves is {limit}, but at least {} must leave {sites}",
@@ -136,11 +170,97 @@ impl Display for Reason<'_> {
                 )?;
                 if proof.fragments.is_empty() { Ok(()) } else { write!(f, ", such as {fragments}") }
             }
+            Argument::TooFewMoves { limit, needed } => {
+                write!(
+                    f,
+                    "max_moves is {limit}, but at least {} must be made{}",
+                    of_copies(*needed),
+                    what_must_move(self)
+                )
+            }
+            Argument::TooLittleData { limit, needed } => {
+                write!(
+                    f,
+                    "max_data_moved is {}, but at least {} must move{}",
+                    plain(limit),
+                    plain(needed),
+                    what_must_move(self)
+                )
+            }
+            Argument::UnequalCopies => write!(
+                f,
+                "{fragments} must be together, but differ in their copies; give them the same number"
+            ),
+            Argument::NoPrimary if proof.sites.len() > 1 => {
+                write!(f, "{fragments} must be together, but are pinned to {sites}; keep one pin")
+            }
+            Argument::NoPrimary => write!(
+                f,
+                "the primary of {fragments} is pinned to {sites}, where it cannot be{given}; change the pin"
+            ),
+            Argument::TooFewPlaces { copies, places, per_zone: None } => {
+                write!(
+                    f,
+                    "{copies} copies of {fragments} are asked for, but only {} can hold one: {sites}{given}; ",
+                    counted(*places, "site")
+                )?;
+                write!(f, "lower copies, or add sites")
+            }
+            Argument::TooFewPlaces { copies, places, per_zone: Some((most, zones)) } => {
+                write!(f, "{copies} copies of {fragments} are asked for, but with max_per_zone {most}, ")?;
+                write!(
+                    f,
+                    "only {places} fit in {}{given}; lower copies, raise max_per_zone, or add a zone",
+                    counted(*zones, "zone")
+                )
+            }
+            Argument::ZoneMinimum { least, zone: Some(zone), .. } => {
+                let zone = problem.zone_name(*zone);
+                write!(
+                    f,
+                    "min_per_zone is {least} for {fragments}, but zone {zone} cannot take that many{given}; lower it"
+                )
+            }
+            Argument::ZoneMinimum { least, copies, zones, zone: None } => {
+                write!(
+                    f,
+                    "min_per_zone is {least} for {fragments}, but that is too many for {} ",
+                    of_copies(*copies)
+                )?;
+                write!(f, "in {}; lower it, or raise copies", counted(*zones, "zone"))
+            }
+            Argument::ZoneTooSmall { resource, need, room } => {
+                let (zone, name) = (problem.zone_name(proof.sites[0]), problem.resource(*resource));
+                write!(
+                    f,
+                    "by max_per_zone, {fragments} must have copies in zone {zone}, of {name} {} in all, ",
+                    plain(need)
+                )?;
+                write!(
+                    f,
+                    "but there is room for {} on {sites}; add room there, or raise max_per_zone",
+                    plain(room)
+                )
+            }
+            Argument::NarrowSpread { copies, places } => {
+                write!(
+                    f,
+                    "{fragments} have {copies} copies, but their spread lets {sites} take only {places}{given}; raise max_per_site"
+                )
+            }
             Argument::Exhausted => {
                 write!(f, "every way to put {fragments} on {sites} breaks a rule; the rules in play: {rules}")
             }
         }
     }
+}
+
+/// The end of a sentence about a budget that is too small.
+fn what_must_move(reason: &Reason<'_>) -> String {
+    let part = |word: &str, names: String| if names.is_empty() { names } else { format!(", {word} {names}") };
+    let (fragments, sites) =
+        (part("for", listed(reason.fragments())), part("to relieve", listed(reason.sites())));
+    format!("{fragments}{sites}; raise it, or use --best-effort to go in batches")
 }
 
 /// Sites that are excluded for the same reason are named together.
@@ -170,7 +290,20 @@ impl Display for Blockage<'_> {
             write!(f, "{} cannot go to {}, as ", problem.fragment(fragment), problem.site(to))?;
             match obstacle {
                 Some(Obstacle::Restricted(restriction)) => write!(f, "{restriction}; "),
-                Some(Obstacle::Conflict(other)) => {
+                Some(Obstacle::Conflict { fragment: other, by_zone }) if other == fragment => {
+                    write!(
+                        f,
+                        "{}; ",
+                        if by_zone {
+                            "that zone has its max_per_zone"
+                        } else {
+                            "a copy of it is still there"
+                        }
+                    )
+                }
+                Some(Obstacle::OverBudget) => write!(f, "its stopover would pass max_data_moved; "),
+                Some(Obstacle::TooDear) => write!(f, "its detour costs more than the placement saves; "),
+                Some(Obstacle::Conflict { fragment: other, .. }) => {
                     write!(f, "it must be apart from {}; ", problem.fragment(other))
                 }
                 Some(Obstacle::NoLink) => write!(f, "no link leads there; "),
@@ -185,6 +318,12 @@ impl Display for Blockage<'_> {
         if self.waiting.len() > WAITING_SHOWN {
             write!(f, "{} more are waiting; ", self.waiting.len() - WAITING_SHOWN)?;
         }
-        write!(f, "no spare site was found for a stopover")
+        let has_way =
+            |waiting: &Waiting| matches!(waiting.obstacle, Some(Obstacle::OverBudget | Obstacle::TooDear));
+        f.write_str(if self.waiting.iter().all(has_way) {
+            "no shorter way was found"
+        } else {
+            "no spare site was found for a stopover"
+        })
     }
 }

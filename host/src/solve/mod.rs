@@ -1,5 +1,8 @@
 //! From a named problem to a placement, a bound and a plan.
 
+mod advice;
+mod best_effort;
+mod incumbents;
 mod options;
 mod progress;
 mod proving;
@@ -11,6 +14,7 @@ mod tests;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use incumbents::Incumbents;
 pub use options::Options;
 pub use progress::Progress;
 use progress::{Callback, Reporter};
@@ -28,6 +32,10 @@ use crate::proof::counting;
 const RESERVE_TO_CHECK: f64 = 0.5;
 const RESERVE_TO_PLAN: f64 = 2.0;
 
+/// The part of the time for the search, if the bound that follows it takes long, and if a best effort may have to follow.
+const BEFORE_BOUND: f64 = 0.9;
+const BEFORE_BEST_EFFORT: f64 = 0.7;
+
 const ROUNDED: &str =
     "the costs have too many digits for the search, which ran on rounded ones; the reported cost is exact";
 
@@ -42,15 +50,24 @@ fn solve<'p>(
     let mut searcher = Searcher::new(&instance, options, Reporter::new(callback, clock))?;
     let mut solution = searcher.blank_solution(problem);
     solution.reason = counting::infeasibility(&instance);
+    let reserve = if problem.has_today { RESERVE_TO_PLAN } else { RESERVE_TO_CHECK };
+    let clock = clock.less(clock.elapsed().mul_f64(reserve));
     if solution.reason.is_none() {
-        let reserve = if problem.has_today { RESERVE_TO_PLAN } else { RESERVE_TO_CHECK };
-        find(&mut searcher, clock.less(clock.elapsed().mul_f64(reserve)), &mut solution)?;
+        find(
+            &mut searcher,
+            clock.part(if options.best_effort { BEFORE_BEST_EFFORT } else { 1.0 }),
+            &mut solution,
+        )?;
     }
-    if solution.reason.is_some() {
+    if solution.best.is_none() && options.best_effort {
+        solution.best = best_effort::best_effort(&mut searcher, clock)?;
+    }
+    if solution.reason.is_some() || solution.status() == Status::Partial {
         solution.lower_bound = None;
     } else if instance.is_rounded && solution.status() != Status::Optimal {
         solution.warnings.push(Warning::new(WarningKind::RoundedCosts, ROUNDED));
     }
+    solution.warnings.extend(solution.best.iter().flat_map(|best| advice::advice(&instance, best)));
     searcher.finish(&mut solution)?;
     solution.seconds = clock.elapsed().as_secs_f64();
     Ok(solution)
@@ -64,20 +81,32 @@ fn find(searcher: &mut Searcher<'_>, clock: Clock<'_>, solution: &mut Solution<'
         return Ok(());
     }
     // Nothing is gained by searching on at the bound, except perhaps fewer moves.
-    let bound = solution.lower_bound.clone().filter(|_| proved.is_some() || !instance.problem.has_today);
-    searcher.target = options.target.clone().max(bound);
+    let is_settled = proved.is_some() || !instance.problem.has_today;
+    searcher.target =
+        options.target.clone().max(solution.lower_bound.clone().filter(|_| is_settled && instance.is_single));
+    let relaxes = proving::will_relax(instance, options);
+    let for_search = clock.part(if relaxes { BEFORE_BOUND } else { 1.0 });
     // A baseline is judged on what it finds itself.
-    let proved = proved.filter(|_| options.algorithm == Algorithm::Devns);
-    solution.best = if instance.problem.has_today {
-        rebalance::rebalance(searcher, proved, clock, &mut solution.warnings)?
+    let given = proved.as_ref().filter(|_| options.algorithm == Algorithm::Devns);
+    let mut incumbents = Incumbents::new(instance, options, false);
+    if instance.problem.has_today {
+        rebalance::rebalance(searcher, &mut incumbents, given, for_search)?;
     } else {
-        let mut best = searcher.search_once(clock)?;
-        proved.into_iter().for_each(|proved| proved.challenge(&mut best));
-        best
-    };
-    if solution.best.is_none() && !options.search_only {
-        solution.best = proving::any_placement(instance, clock, solution);
+        let is_solved = !instance.is_single && given.is_some_and(|proved| proved.is_complete);
+        let found = if is_solved { None } else { searcher.search(&instance.bars, None, for_search, 1.0)? };
+        let found = found.and_then(|found| incumbents.candidate(found));
+        found
+            .into_iter()
+            .chain(given.map(|proved| proved.best.clone()))
+            .for_each(|found| _ = incumbents.offer(found, None, clock));
     }
+    if incumbents.reachable.is_none() && !incumbents.is_blocked() && !options.search_only {
+        proving::any_placement(instance, clock, solution)
+            .and_then(|found| incumbents.offer(found, None, clock));
+    }
+    solution.best = incumbents.finish(&mut solution.warnings);
+    let relaxes = (relaxes && !searcher.met_target).then_some(clock);
+    proving::certify(instance, &searcher.least, proved.as_ref(), relaxes, solution);
     Ok(())
 }
 

@@ -10,6 +10,8 @@ use crate::engine::Algorithm;
 use crate::model::decimal::Decimal;
 use crate::model::number::Number;
 
+const PARALLEL: usize = 2;
+
 /// How to solve. By default: the tuned method on all cores, with seed 1 and a number of steps that suits the
 /// problem.
 #[derive(Clone, Debug)]
@@ -24,6 +26,8 @@ pub struct Options {
     #[cfg(feature = "device")]
     pub(crate) device: Option<String>,
     pub(crate) heapless: bool,
+    pub(crate) best_effort: bool,
+    pub(crate) parallel: usize,
     /// Leave out the bound and the exact search, so that a method is judged on its own.
     pub(crate) search_only: bool,
     pub(crate) stop: Arc<AtomicBool>,
@@ -42,6 +46,8 @@ impl Default for Options {
             #[cfg(feature = "device")]
             device: None,
             heapless: false,
+            best_effort: false,
+            parallel: PARALLEL,
             search_only: false,
             stop: Arc::default(),
         }
@@ -74,6 +80,19 @@ impl Options {
     /// a heap. On one thread, it gives a controller's placement for a problem of any size.
     pub fn heapless(self) -> Self {
         Self { heapless: true, ..self }
+    }
+
+    /// Where no placement keeps every rule, gives one with the status [`Partial`](crate::Status::Partial): first as few
+    /// copies missing or against a rule as can be, then as little over capacity. Budgets and links always hold, and its
+    /// plan is as safe as any other.
+    pub fn best_effort(self) -> Self {
+        Self { best_effort: true, ..self }
+    }
+
+    /// How many copies one site may send, and how many it may receive, in one wave of the plan; at least 1, and 2 by
+    /// default.
+    pub fn parallel(self, copies: usize) -> Self {
+        Self { parallel: copies.max(1), ..self }
     }
 
     /// Ends by the clock.

@@ -4,14 +4,17 @@ use devns_core::Kernel;
 
 use super::options::Options;
 use super::progress::Reporter;
+use crate::copies::{Aim, Units};
 #[cfg(feature = "device")]
 use crate::engine::device::Device;
 use crate::engine::{Algorithm, Clock, Found, Job, Watch, baselines, kernel_name, multilevel};
 use crate::error::{Error, Result};
 use crate::instance::{Bars, Instance};
 use crate::model::decimal::{Decimal, approximate};
-use crate::model::problem::{Placement, Problem};
-use crate::model::solution::{Candidate, Solution};
+use crate::model::layout::Layout;
+use crate::model::problem::Problem;
+use crate::model::solution::Solution;
+use crate::proof::change::LeastChange;
 
 /// Fewer threads run than were asked for if their storage would come to more than this.
 const MEMORY: u64 = 4 << 30;
@@ -20,6 +23,8 @@ const MEMORY: u64 = 4 << 30;
 enum Place {
     /// The multilevel search, on this many threads.
     Multilevel(usize),
+    /// The search for copies, once on each of this many threads.
+    Copies(usize),
     /// The core or a baseline, once on each of this many threads.
     Threads(usize),
     #[cfg(feature = "device")]
@@ -29,6 +34,17 @@ enum Place {
 impl Place {
     fn new(instance: &Instance<'_>, options: &Options) -> Result<Self> {
         let is_free = options.algorithm == Algorithm::Devns && !options.heapless;
+        if let Some(key) = instance.problem.key_beyond_single_sites() {
+            let search = if options.heapless {
+                "a search without a heap".to_owned()
+            } else {
+                options.algorithm.name()
+            };
+            let help = "use the algorithm devns, without --heapless or --device";
+            return is_free
+                .then_some(Self::Copies(options.threads))
+                .ok_or(Error::new(format!("{search} cannot solve a problem with {key}"), help));
+        }
         if is_free && crate::multilevel::suits(instance) {
             return Ok(Self::Multilevel(options.threads));
         }
@@ -67,7 +83,7 @@ impl Place {
         };
         let job = Job { steps: if instance.m == 0 { Some(0) } else { steps(default) }, ..job };
         match self {
-            Self::Multilevel(threads) | Self::Threads(threads) => {
+            Self::Multilevel(threads) | Self::Copies(threads) | Self::Threads(threads) => {
                 job.run(problem, *threads, |placement| instance.problem.moved(placement).count(), watch)
             }
             #[cfg(feature = "device")]
@@ -98,6 +114,8 @@ pub(super) struct Searcher<'a> {
     pub kernel: Kernel,
     pub target: Option<Decimal>,
     pub met_target: bool,
+    /// For a placement within all bands.
+    pub least: LeastChange,
     reporter: Reporter<'a>,
     place: Place,
     searches: u64,
@@ -123,6 +141,7 @@ impl<'a> Searcher<'a> {
             kernel,
             target: None,
             met_target: false,
+            least: LeastChange::of(instance, true),
             reporter,
             place,
             searches: 0,
@@ -134,7 +153,9 @@ impl<'a> Searcher<'a> {
 
     pub fn blank_solution<'p>(&self, problem: &'p Problem) -> Solution<'p> {
         let (kernel, threads) = match self.place {
-            Place::Multilevel(threads) | Place::Threads(threads) => (self.kernel, threads),
+            Place::Multilevel(threads) | Place::Copies(threads) | Place::Threads(threads) => {
+                (self.kernel, threads)
+            }
             #[cfg(feature = "device")]
             Place::Device(_) => (Kernel::Scalar, 1),
         };
@@ -142,6 +163,7 @@ impl<'a> Searcher<'a> {
             problem,
             best: None,
             lower_bound: None,
+            are_ties_settled: false,
             reason: None,
             warnings: Default::default(),
             trace: Vec::new(),
@@ -158,11 +180,6 @@ impl<'a> Searcher<'a> {
     /// Whether the clock sets the pace, rather than a number of steps.
     pub fn is_timed(&self) -> bool {
         self.options.time_limit.is_some() && self.options.steps.is_none()
-    }
-
-    pub fn search_once(&mut self, clock: Clock<'_>) -> Result<Option<Candidate>> {
-        let placement = self.search(&self.instance.bars, None, clock, 1.0)?;
-        Ok(placement.and_then(|placement| Candidate::new(self.instance.problem, placement)))
     }
 
     /// Whether the limit on steps leaves any, if there is one.
@@ -185,26 +202,76 @@ impl<'a> Searcher<'a> {
     pub fn search(
         &mut self,
         bars: &Bars,
-        start: Option<&[u16]>,
+        start: Option<&Layout>,
         clock: Clock<'_>,
         part: f64,
-    ) -> Result<Option<Placement>> {
-        let (instance, options, target) = (self.instance, self.options, self.target.as_ref());
-        let confirms =
-            |placement: &[u16]| target.is_some_and(|target| instance.problem.cost(placement) <= *target);
+    ) -> Result<Option<Layout>> {
+        let (instance, target) = (self.instance, self.target.clone());
+        if !instance.is_single {
+            return self.search_copies(&Units::new(instance, bars), start, clock, part);
+        }
+        let confirms = |placement: &[u16]| {
+            target.as_ref().is_some_and(|target| instance.problem.cost(&placement.into()) <= *target)
+        };
+        let primaries = start.and_then(Layout::primaries);
+        let found = self.run(clock, part, |place, job, steps, watch| {
+            let job = Job {
+                target: target.as_ref().and_then(|target| u64::try_from(instance.integer(target)).ok()),
+                confirms: if instance.is_rounded { Some(&confirms) } else { None },
+                start: primaries.as_deref(),
+                ..job
+            };
+            place.run(instance, bars, job, steps, watch)
+        })?;
+        if found.is_none() && matches!(self.place, Place::Multilevel(_)) && instance.fits_core() {
+            self.place = Place::core(instance, self.options);
+            return self.search(bars, start, clock, part);
+        }
+        Ok(found.map(Layout::Single))
+    }
+
+    /// As [`search`](Self::search), by the search for copies. Its placement may break rules.
+    pub fn search_copies(
+        &mut self,
+        units: &Units<'_>,
+        start: Option<&Layout>,
+        clock: Clock<'_>,
+        part: f64,
+    ) -> Result<Option<Layout>> {
+        let (options, least_cost) = (self.options, self.least.cost(self.instance));
+        let aim =
+            Aim { target: options.target.as_ref(), least_cost: &least_cost, least_moves: self.least.moves };
+        self.run(clock, part, |_, job, steps, watch| {
+            units.search(
+                Job { steps: steps(units.default_budget()), ..job },
+                start,
+                aim,
+                options.threads,
+                watch,
+            )
+        })
+    }
+
+    /// Gives a search its job, its steps from its default, and its way to report. Adds up what it did.
+    fn run<P>(
+        &mut self,
+        clock: Clock<'_>,
+        part: f64,
+        search: impl FnOnce(&mut Place, Job<'_>, &dyn Fn(u64) -> Option<u64>, Watch<'_>) -> Result<Found<P>>,
+    ) -> Result<Option<P>> {
+        let (instance, options) = (self.instance, self.options);
         let job = Job {
             algorithm: options.algorithm,
             kernel: self.kernel,
             seed: options.seed.wrapping_add(self.searches << 32),
             steps: None,
             clock: clock.part(part),
-            target: target.and_then(|target| u64::try_from(instance.integer(target)).ok()),
-            confirms: if instance.is_rounded { Some(&confirms) } else { None },
-            start,
+            target: None,
+            confirms: None,
+            start: None,
         };
-        let share = part * (1.0 - self.used);
-        let steps = self.budget(part);
-        let found = self.place.run(instance, bars, job, &steps, &mut |done, cost| {
+        let (share, steps) = (part * (1.0 - self.used), self.budget(part));
+        let found = search(&mut self.place, job, &steps, &mut |done, cost| {
             self.reporter
                 .report(self.used + share * done.min(1.0), || cost.map(|cost| in_user_units(instance, cost)))
         })?;
@@ -214,10 +281,6 @@ impl<'a> Searcher<'a> {
         self.steps += found.steps;
         self.used += share;
         self.met_target = found.met_target;
-        if found.best.is_none() && matches!(self.place, Place::Multilevel(_)) && instance.fits_core() {
-            self.place = Place::core(instance, options);
-            return self.search(bars, start, clock, part);
-        }
         Ok(found.best.map(|(placement, _)| placement))
     }
 

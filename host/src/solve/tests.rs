@@ -10,7 +10,7 @@ use super::{Options, solve};
 use crate::engine::{ALGORITHMS, Clock, Timer};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
-use crate::plan::{plan, with_grace};
+use crate::plan::{route, with_grace};
 use crate::proof::{bound, exact};
 use crate::random::Random;
 
@@ -106,7 +106,8 @@ fn planning_outlasts_a_time_limit_or_a_stop_but_not_for_long() {
     {
         let (problem, target) = trade(count, needs_stopovers);
         let instance = Instance::new(&problem).unwrap();
-        let run = |clock: Clock<'_>| plan(&instance, &target, with_grace(&instance, clock)).is_ok();
+        let run =
+            |clock: Clock<'_>| route(&instance, &target[..].into(), with_grace(&instance, clock)).is_ok();
         assert!(limited(None, run).0);
         let (late, stopped) = (limited(Some(0), run), timed(0, |timer| run(timer.clock(None))));
         assert!(late.0 == (count == 40) && late.1 < most_late, "{late:?}");

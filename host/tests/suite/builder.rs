@@ -32,7 +32,7 @@ fn bad_names_and_sizes_are_errors() {
     refuses(small().add_site(Site::new(" a")), &["listed twice"]);
     refuses(small().add_site(Site::new("c").resource("size", 1)), &["not a further resource"]);
     refuses(small().add_fragment(Fragment::new("q", 1).site_cost("a", 1).site_cost("a", 2)), &["twice"]);
-    refuses(small().add_fragment(Fragment::new("q", 1).current("a").current("b")), &["2 current sites"]);
+    refuses(small().add_fragment(Fragment::new("q", 1).current("a").current("a")), &["twice"]);
     refuses(small().add_fragment(Fragment::new("q", 1).pin("mars")), &["no site is named \"mars\""]);
     refuses(small().apart(["p", "ghost"], Apart::Site), &["apart", "no fragment is named \"ghost\""]);
     let mut crowded = small();

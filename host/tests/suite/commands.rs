@@ -136,7 +136,7 @@ fn the_schema_has_the_keys_that_the_reader_has() {
             if list.is_empty() { &schema } else { &schema["properties"][list]["anyOf"][0]["items"] },
         );
         (if list.is_empty() { &mut odd } else { &mut odd[list][0] })["zzzzzzzzzzzz"] = json!(1);
-        let error = desk.put("odd.json", odd.to_string()).run("solve odd.json").err.replace(" and ", ", ");
+        let error = desk.put("odd.json", odd.to_string()).run("solve odd.json").err;
         let mut keys: Vec<&str> =
             error.split("the keys here are ").nth(1).unwrap().trim().split(", ").collect();
         keys.sort_unstable();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. Each may use only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "text",
     "error",
     "limits",
@@ -16,6 +16,7 @@ const LAYERS: [&str; 17] = [
     "engine",
     "proof",
     "plan",
+    "copies",
     "solve",
     "formats",
     "report",

@@ -84,14 +84,13 @@ fn a_solution_gives_its_figures_and_its_plan() {
         (1, StepKind::Move, "q", b, b, c, true),
         (2, StepKind::Move, "p", a, a, b, false),
         (3, StepKind::Move, "q", c, c, a, false),
-        (4, StepKind::Add, "r", None, None, new, false),
+        (3, StepKind::Add, "r", None, None, new, false),
     ];
     assert_eq!(Vec::from_iter(steps), expected);
     assert!(plan.waves().map(|wave| Vec::from_iter(wave.iter().map(|step| step.wave()))).eq([
-        [1],
-        [2],
-        [3],
-        [4]
+        &[1][..],
+        &[2],
+        &[3, 3]
     ]));
 }
 

@@ -14,6 +14,7 @@ mod outputs;
 mod page;
 mod properties;
 mod refusals;
+mod replicated;
 mod run;
 mod schema;
 mod signals;

@@ -12,7 +12,10 @@ fn spreadsheets_keep_names_as_text_and_read_back() {
         .run("solve p.json --output at.csv --moves plan.csv")
         .ok();
     assert_eq!(desk.get("at.csv"), "fragment,site\n'=1+1,\"'-new,1\"\n");
-    assert_eq!(desk.get("plan.csv"), "step,fragment,from,to,size,note\n1,'=1+1,'@old,\"'-new,1\",1.5,\n");
+    assert_eq!(
+        desk.get("plan.csv"),
+        "step,fragment,from,to,size,note,wave,source\n1,'=1+1,'@old,\"'-new,1\",1.5,,1,\n"
+    );
     desk.run("check p.json at.csv").exits(0, &["keeps every rule"]);
 }
 
@@ -82,7 +85,7 @@ fn no_format_is_written_under_the_name_of_another() {
 
 #[test]
 fn no_plan_is_a_failure_and_leaves_no_old_plan() {
-    let (desk, header) = (Desk::new(), "step,fragment,from,to,size,note\n");
+    let (desk, header) = (Desk::new(), "step,fragment,from,to,size,note,wave,source\n");
     let deadlock = json!({"fragments/0/current": "a", "fragments/1/current": "b", "fragments/1/pin": "a"});
     for (sizes, changes) in
         [([1., 1.], deadlock), ([1., 1.], json!({})), ([1., 2.], json!({"fragments/0/current": "a"}))]

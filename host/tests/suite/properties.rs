@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use devns::{Options, Problem};
+use devns::{Options, Problem, Warning, WarningKind};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde_json::{Value, json};
@@ -252,7 +252,8 @@ fn nearly_full_sites_do_not_block_the_best_placement() {
         let solution = problem.solve(&Options::default().threads(1).steps(1500)).unwrap();
         let result: Value = serde_json::from_str(&solution.to_json()).unwrap();
         assert!(model.verify(&result).is_some() && result["moves"].is_array(), "seed {seed}");
-        assert!(solution.warnings().is_empty(), "seed {seed}: {:?}", solution.warnings());
+        let kinds = solution.diagnostics().iter().map(Warning::kind);
+        assert!(kinds.eq([WarningKind::FreeMoves]), "seed {seed}: {:?}", solution.warnings());
     }
 }
 

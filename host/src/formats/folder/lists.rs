@@ -68,14 +68,15 @@ impl Lists<'_> {
             let size = sheet.quantity(row, &mut self.sizes)?.unwrap_or_default();
             let further = self.further(sheet, row)?.into_iter();
             let further = further.map(|(resource, need)| (resource, need.unwrap_or_default()));
-            let current = draft.current_site(row.cell(current));
+            let mut copies = crate::model::draft::StatedCopies::default();
+            row.parse(current, |name| draft.add_current(&mut copies, name))?;
             let rules = SiteRules {
                 pin: row.optional(pin, |name| draft.site(name))?,
                 allow: row.optional(allow, |cell| parts(cell).map(|name| draft.site(name)).collect())?,
                 forbid: row.parse(forbid, |cell| parts(cell).map(|name| draft.site(name)).collect())?,
                 site_costs: Vec::new(),
             };
-            draft.add_fragment(size, further.collect(), current, rules);
+            draft.add_fragment(size, further.collect(), copies, rules);
             for (groups, column) in groups.iter_mut().zip(labels) {
                 parts(row.cell(column)).for_each(|label| groups.entry(label.to_owned()).or_default().push(j));
             }

@@ -5,13 +5,14 @@ mod parts;
 
 use super::draft::Draft;
 use super::problem::Problem;
+use super::rules::copies::PerZone;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::quoted;
 pub use numeral::IntoNumber;
 pub(crate) use numeral::Numeral;
 use parts::owned;
-pub use parts::{Fragment, Site};
+pub use parts::{Fragment, Site, Spread};
 
 /// What fragments that are kept apart may not share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,11 +51,17 @@ pub struct Builder {
     fragments: Vec<Fragment>,
     unit_costs: Vec<Pair<Option<Numeral>>>,
     access: Vec<Pair<Numeral>>,
+    writes: Vec<Pair<Numeral>>,
     traffic: Vec<Pair<Numeral>>,
     apart: Vec<(Vec<String>, Apart)>,
     together: Vec<Vec<String>>,
+    spread: Vec<Spread>,
+    min_per_zone: Option<usize>,
+    max_per_zone: Option<usize>,
+    balance: Vec<(String, Numeral)>,
     move_price: Option<Numeral>,
     max_moves: Option<usize>,
+    max_data_moved: Option<Numeral>,
 }
 
 /// A value for an ordered pair of names.
@@ -129,6 +136,17 @@ impl Builder {
         self
     }
 
+    /// A site writes this much to a fragment's primary, which passes it on to each other copy.
+    pub fn add_writes(
+        &mut self,
+        site: impl AsRef<str>,
+        fragment: impl AsRef<str>,
+        amount: impl IntoNumber,
+    ) -> &mut Self {
+        self.writes.push(Pair::new(site, fragment, amount.numeral()));
+        self
+    }
+
     /// One fragment sends this much to another. Amounts for the same pair add up.
     pub fn add_traffic(
         &mut self,
@@ -146,9 +164,40 @@ impl Builder {
         self
     }
 
-    /// These fragments must be on the same site.
+    /// These fragments must have the same sites, and the same primary.
     pub fn together(&mut self, fragments: impl IntoIterator<Item: AsRef<str>>) -> &mut Self {
         self.together.push(owned(fragments).collect());
+        self
+    }
+
+    /// Limits how many copies of a group of fragments one site holds.
+    pub fn spread(&mut self, group: Spread) -> &mut Self {
+        self.spread.push(group);
+        self
+    }
+
+    /// The least copies of each fragment in each zone that has an open site.
+    pub fn min_per_zone(&mut self, limit: usize) -> &mut Self {
+        self.min_per_zone = Some(limit);
+        self
+    }
+
+    /// The most copies of each fragment in one zone.
+    pub fn max_per_zone(&mut self, limit: usize) -> &mut Self {
+        self.max_per_zone = Some(limit);
+        self
+    }
+
+    /// Asks that each open site be within `width`, such as 0.1, of its share of `"size"`, `"copies"`, `"primaries"`
+    /// or a further resource. It is a goal that comes before cost, and never a reason to refuse.
+    pub fn balance(&mut self, resource: impl AsRef<str>, width: impl IntoNumber) -> &mut Self {
+        self.balance.push((resource.as_ref().to_owned(), width.numeral()));
+        self
+    }
+
+    /// The total size that a plan may copy, stopovers included. By default there is no limit.
+    pub fn max_data_moved(&mut self, limit: impl IntoNumber) -> &mut Self {
+        self.max_data_moved = Some(limit.numeral());
         self
     }
 
@@ -158,7 +207,7 @@ impl Builder {
         self
     }
 
-    /// The most fragments that may end away from their current site. By default there is no limit.
+    /// The most copies that may end away from their fragments' current sites. By default there is no limit.
     pub fn max_moves(&mut self, limit: usize) -> &mut Self {
         self.max_moves = Some(limit);
         self
@@ -187,7 +236,21 @@ impl Builder {
         let move_price = self.move_price.as_ref().map(Numeral::amount).transpose();
         draft.problem.move_price = move_price.map_err(|error| error.at("move_price"))?.unwrap_or_default();
         draft.problem.max_moves = self.max_moves;
+        let max_data_moved = self.max_data_moved.as_ref().map(Numeral::amount).transpose();
+        draft.problem.max_data_moved = max_data_moved.map_err(|error| error.at("max_data_moved"))?;
+        self.add_copy_rules(&mut draft)?;
         draft.finish()
+    }
+
+    fn add_copy_rules(&self, draft: &mut Draft) -> Result<()> {
+        self.spread.iter().try_for_each(|group| group.add_to(draft)).map_err(|error| error.at("spread"))?;
+        draft.problem.per_zone = PerZone::new(self.min_per_zone, self.max_per_zone)?;
+        let mut balance = Vec::new();
+        let mut add =
+            |(name, width): &(String, Numeral)| draft.problem.add_band(&mut balance, name, width.amount()?);
+        self.balance.iter().try_for_each(&mut add).map_err(|error| error.at("balance"))?;
+        draft.problem.balance = balance;
+        Ok(())
     }
 
     fn add_flows(&self, draft: &mut Draft) -> Result<()> {
@@ -201,6 +264,11 @@ impl Builder {
         add_pairs(&self.access, "access", |pair| {
             let (fragment, site) = (draft.fragment(&pair.from)?, draft.site(&pair.to)?);
             draft.problem.add_access(fragment, site.into(), pair.value.amount()?);
+            Ok(())
+        })?;
+        add_pairs(&self.writes, "writes", |pair| {
+            let (site, fragment) = (draft.site(&pair.from)?, draft.fragment(&pair.to)?);
+            draft.problem.writes.push(fragment, site.into(), &pair.value.amount()?);
             Ok(())
         })?;
         add_pairs(&self.traffic, "traffic", |pair| {

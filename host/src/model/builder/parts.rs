@@ -1,11 +1,14 @@
 //! Sites and fragments as they are stated in code.
 
+use std::ops::RangeInclusive;
+
 use super::numeral::{IntoNumber, Numeral};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::decimal::Decimal;
-use crate::model::draft::{Draft, in_order};
+use crate::model::draft::{Draft, StatedCopies, in_order};
 use crate::model::fragments::SiteRules;
 use crate::model::problem::State;
+use crate::model::rules::copies::{PerZone, range};
 
 pub(super) fn owned(names: impl IntoIterator<Item: AsRef<str>>) -> impl Iterator<Item = String> {
     names.into_iter().map(|name| name.as_ref().to_owned())
@@ -68,6 +71,9 @@ pub struct Fragment {
     size: Numeral,
     resources: Vec<(String, Numeral)>,
     current: Vec<String>,
+    copies: Option<RangeInclusive<usize>>,
+    min_per_zone: Option<usize>,
+    max_per_zone: Option<usize>,
     pin: Option<String>,
     allow: Option<Vec<String>>,
     forbid: Vec<String>,
@@ -82,6 +88,9 @@ impl Fragment {
             size: size.numeral(),
             resources: Vec::new(),
             current: Vec::new(),
+            copies: None,
+            min_per_zone: None,
+            max_per_zone: None,
             pin: None,
             allow: None,
             forbid: Vec::new(),
@@ -89,13 +98,33 @@ impl Fragment {
         }
     }
 
-    /// Adds a site that holds it today. A fragment has one copy, so a second site is an error.
+    /// Adds a site that holds it today. The first has the primary.
     pub fn current(mut self, site: impl AsRef<str>) -> Self {
         self.current.extend(owned([site]));
         self
     }
 
-    /// The site that it must be on.
+    /// How many copies it has, each on a site of its own. By default, as many as it has current sites, or else one.
+    pub fn copies(self, count: usize) -> Self {
+        self.copies_within(count..=count)
+    }
+
+    /// Lets the solver choose how many copies it has.
+    pub fn copies_within(self, range: RangeInclusive<usize>) -> Self {
+        Self { copies: Some(range), ..self }
+    }
+
+    /// The least of its copies in each zone that has an open site, in place of the problem's.
+    pub fn min_per_zone(self, limit: usize) -> Self {
+        Self { min_per_zone: Some(limit), ..self }
+    }
+
+    /// The most of its copies in one zone, in place of the problem's.
+    pub fn max_per_zone(self, limit: usize) -> Self {
+        Self { max_per_zone: Some(limit), ..self }
+    }
+
+    /// The site that its primary must be on.
     pub fn pin(self, site: impl AsRef<str>) -> Self {
         Self { pin: Some(site.as_ref().to_owned()), ..self }
     }
@@ -127,11 +156,12 @@ impl Fragment {
     pub(super) fn add_to(&self, draft: &mut Draft) -> Result<()> {
         draft.name_fragment(&self.name)?;
         let further = by_name(&self.resources, |name| draft.resource(name), Numeral::amount)?;
-        if self.current.len() > 1 {
-            let help = "give one, and add each other copy as a fragment of its own";
-            return Err(Error::new(format!("it has {} current sites", self.current.len()), help));
-        }
-        let current = self.current.first().and_then(|name| draft.current_site(name));
+        let mut copies = StatedCopies {
+            wanted: self.copies.as_ref().map(|wanted| range(*wanted.start(), *wanted.end())).transpose()?,
+            per_zone: PerZone::new(self.min_per_zone, self.max_per_zone)?,
+            ..StatedCopies::default()
+        };
+        self.current.iter().try_for_each(|name| draft.add_current(&mut copies, name))?;
         let mut sites = |names: &[String]| names.iter().map(|name| draft.site(name)).collect::<Result<_>>();
         let rules = SiteRules {
             allow: self.allow.as_deref().map(&mut sites).transpose()?,
@@ -139,8 +169,38 @@ impl Fragment {
             pin: self.pin.as_ref().map(|name| draft.site(name)).transpose()?,
             site_costs: by_name(&self.site_costs, |name| draft.site(name), Numeral::number)?,
         };
-        draft.add_fragment(self.size.amount()?, further, current, rules);
+        draft.add_fragment(self.size.amount()?, further, copies, rules);
         Ok(())
+    }
+}
+
+/// A group of fragments, such as an index or a topic, that may not pile up on a site. For
+/// [`spread`](crate::Builder::spread).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Spread {
+    fragments: Vec<String>,
+    max_per_site: usize,
+    except: Vec<(String, usize)>,
+}
+
+impl Spread {
+    /// No site ends with more than `max_per_site` copies of these fragments in all.
+    pub fn new(fragments: impl IntoIterator<Item: AsRef<str>>, max_per_site: usize) -> Self {
+        Self { fragments: owned(fragments).collect(), max_per_site, except: Vec::new() }
+    }
+
+    /// Gives one site another limit.
+    pub fn except(mut self, site: impl AsRef<str>, limit: usize) -> Self {
+        self.except.push((site.as_ref().to_owned(), limit));
+        self
+    }
+
+    pub(super) fn add_to(&self, draft: &mut Draft) -> Result<()> {
+        let fragments = self.fragments.iter().map(|name| draft.fragment(name)).collect::<Result<_>>()?;
+        let except = self.except.iter().map(|(name, limit)| Ok((draft.site(name)?, *limit)));
+        let except = except.collect::<Result<_>>()?;
+        draft.add_spread(fragments, self.max_per_site, except)
     }
 }
 

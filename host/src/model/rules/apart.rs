@@ -1,5 +1,8 @@
 //! Apart: no two fragments of a group are in one failure domain, which is a site or a zone.
 
+use foldhash::HashSet;
+
+use crate::model::layout::Layout;
 use crate::model::problem::Problem;
 use crate::model::violation::Violation;
 
@@ -26,13 +29,19 @@ impl Domains {
         if by_zone { self.zones[usize::from(site)] } else { site }
     }
 
+    /// Whether any of the sites shares a domain with `site`.
+    #[inline]
+    pub fn meets(&self, sites: &[u16], site: u16, by_zone: bool) -> bool {
+        sites.iter().any(|&other| self.clash(site, other, by_zone))
+    }
+
     /// Whether two conflicting fragments on these sites break the rule.
     pub fn clash(&self, a: u16, b: u16, by_zone: bool) -> bool {
         self.of(a, by_zone) == self.of(b, by_zone)
     }
 }
 
-/// The apart groups, indexed by fragment. `site_of` says where the other fragments are, if anywhere.
+/// The apart groups, indexed by fragment.
 pub(crate) struct Apart<'a> {
     problem: &'a Problem,
     pub domains: Domains,
@@ -58,45 +67,31 @@ impl<'a> Apart<'a> {
         members.filter(move |other| other.fragment != fragment)
     }
 
-    /// The conflicting fragments that a fragment would share a domain with on a site.
-    pub fn clashes(
-        &self,
-        fragment: usize,
-        site: u16,
-        site_of: impl Fn(usize) -> Option<u16>,
-    ) -> impl Iterator<Item = Conflict> {
-        self.conflicts(fragment).filter(move |other| {
-            site_of(other.fragment).is_some_and(|there| self.domains.clash(site, there, other.by_zone))
-        })
-    }
-
-    /// The first fragment with which a move would start a clash. A pair that clashes already may go on doing so.
-    pub fn new_clash(
-        &self,
-        fragment: usize,
-        to: u16,
-        site_of: impl Fn(usize) -> Option<u16>,
-    ) -> Option<usize> {
-        let from = site_of(fragment);
-        let is_new = |other: &Conflict| from.is_none_or(|from| !self.domains.clash(from, to, other.by_zone));
-        self.clashes(fragment, to, site_of).find(is_new).map(|other| other.fragment)
+    /// Its apart groups, by their places in the problem.
+    pub fn groups_of(&self, fragment: usize) -> &[usize] {
+        self.groups_of.get(fragment).map_or(&[], Vec::as_slice)
     }
 }
 
-/// One for each domain that members of a group share.
-pub(super) fn violations(problem: &Problem, placement: &[u16]) -> Vec<Violation> {
+/// One for each set of a group's members that share a domain.
+pub(super) fn violations(problem: &Problem, layout: &Layout) -> Vec<Violation> {
     let (domains, mut found) = (Domains::new(problem), Vec::new());
     for group in &problem.apart {
-        let mut members = group.fragments.clone();
-        members.sort_by_key(|&j| domains.of(placement[j], group.by_zone));
-        let sets = members.chunk_by(|&j, &k| domains.clash(placement[j], placement[k], group.by_zone));
-        found.extend(sets.filter(|sharing| sharing.len() > 1).map(|sharing| {
-            let (fragments, site) = (problem.fragment_list(sharing), usize::from(placement[sharing[0]]));
-            match &problem.sites[site].zone {
+        let copies = |&j: &usize| layout[j].iter().map(move |&site| (site, j));
+        let mut members: Vec<(u16, usize)> = group.fragments.iter().flat_map(copies).collect();
+        members.iter_mut().for_each(|member| member.0 = domains.of(member.0, group.by_zone));
+        members.sort_unstable();
+        members.dedup();
+        let mut seen = HashSet::default();
+        for sharing in members.chunk_by(|a, b| a.0 == b.0).filter(|sharing| sharing.len() > 1) {
+            let (site, members) =
+                (usize::from(sharing[0].0), Vec::from_iter(sharing.iter().map(|member| member.1)));
+            let fragments = problem.fragment_list(&members);
+            found.extend(seen.insert(members).then(|| match &problem.sites[site].zone {
                 Some(zone) if group.by_zone => Violation::SharedZone { fragments, zone: zone.clone() },
                 _ => Violation::SharedSite { fragments, site: problem.site(site).to_owned() },
-            }
-        }));
+            }));
+        }
     }
     found
 }

@@ -1,6 +1,7 @@
 //! Capacity: on each site, the fragments need no more of any resource than the site has.
 
 use crate::model::decimal::{Decimal, Zero};
+use crate::model::layout::Layout;
 use crate::model::number::Number;
 use crate::model::problem::Problem;
 use crate::model::violation::Violation;
@@ -11,20 +12,27 @@ pub(crate) fn fits<T: PartialOrd>(need: T, room: T) -> bool {
 }
 
 impl Problem {
+    /// By site.
+    pub(crate) fn load_of(&self, resource: usize, layout: &Layout) -> Vec<Decimal> {
+        let Some(sizes) = self.fragments.sizes().get(resource) else {
+            return vec![Decimal::zero(); self.sites.len()];
+        };
+        sizes.sums_of(self.sites.len(), layout.copies().map(|(j, site)| (j, site.into())))
+    }
+
     /// Site × resource.
-    pub(crate) fn loads(&self, placement: &[u16]) -> Vec<Vec<Decimal>> {
-        let mut loads = vec![vec![Decimal::zero(); self.resources()]; self.sites.len()];
-        for (resource, sizes) in self.fragments.sizes().iter().enumerate() {
-            let sums = sizes.sums_by(self.sites.len(), placement.iter().map(|&site| site.into()));
-            loads.iter_mut().zip(sums).for_each(|(loads, sum)| loads[resource] = sum);
+    pub(crate) fn loads(&self, layout: &Layout) -> Vec<Vec<Decimal>> {
+        let mut loads = vec![Vec::new(); self.sites.len()];
+        for resource in 0..self.resources() {
+            loads.iter_mut().zip(self.load_of(resource, layout)).for_each(|(loads, sum)| loads.push(sum));
         }
         loads
     }
 }
 
-pub(super) fn violations(problem: &Problem, placement: &[u16]) -> Vec<Violation> {
+pub(super) fn violations(problem: &Problem, layout: &Layout) -> Vec<Violation> {
     let mut found = Vec::new();
-    for (site, loads) in problem.loads(placement).into_iter().enumerate() {
+    for (site, loads) in problem.loads(layout).into_iter().enumerate() {
         for (resource, load) in loads.into_iter().enumerate() {
             if let Some(capacity) = problem.capacity(site, resource).filter(|capacity| !fits(&load, capacity))
             {
@@ -71,10 +79,5 @@ impl Room {
 
     pub fn release(&mut self, site: impl Into<usize>, needs: impl Iterator<Item = i128>) {
         self.take(site, needs.map(|need| -need));
-    }
-
-    /// Whether a fragment that is on the site uses a resource of which the site is overfull.
-    pub fn is_overfilled_by(&self, site: impl Into<usize>, needs: impl Iterator<Item = i128>) -> bool {
-        needs.zip(self.free(site)).any(|(need, &free)| need > 0 && !fits(0, free))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::layout::Layout;
 use crate::model::problem::Problem;
 use crate::model::violation::Violation;
 
@@ -10,16 +11,28 @@ impl Problem {
         self.unit_cost(from, to).is_some()
     }
 
+    /// The first of the sites from which sending to `to` is cheapest. It has no link only if none has.
+    #[inline]
+    pub(crate) fn nearest(&self, sites: &[u16], to: u16) -> Option<u16> {
+        match sites {
+            [only] => Some(*only),
+            _ => sites
+                .iter()
+                .copied()
+                .min_by_key(|&from| (!self.is_linked(from, to), self.unit_cost(from, to))),
+        }
+    }
+
     pub(crate) fn has_missing_links(&self) -> bool {
         self.unit_costs.iter().any(Option::is_none)
     }
 }
 
 /// One for each missing link that is used, with the first fragment that needs it.
-pub(super) fn violations(problem: &Problem, placement: &[u16]) -> Vec<Violation> {
+pub(super) fn violations(problem: &Problem, layout: &Layout) -> Vec<Violation> {
     let mut senders = BTreeMap::new();
     if problem.has_missing_links() {
-        problem.transfers(placement, |transfer| {
+        problem.transfers(layout, |transfer| {
             if !problem.is_linked(transfer.from, transfer.to) {
                 senders.entry((transfer.from, transfer.to)).or_insert(transfer.fragment);
             }

@@ -7,24 +7,29 @@ pub(crate) mod allowed;
 pub(crate) mod apart;
 pub(crate) mod budget;
 pub(crate) mod capacity;
+pub(crate) mod copies;
 pub(crate) mod links;
+pub(crate) mod spread;
 pub(crate) mod together;
 
+use super::layout::Layout;
 use super::problem::Problem;
 use super::violation::Violation;
 
 impl Problem {
     /// Each way in which the placement breaks a rule.
-    pub(crate) fn violations(&self, placement: &[u16]) -> Vec<Violation> {
+    pub(crate) fn violations(&self, layout: &Layout) -> Vec<Violation> {
         let rules = [
             capacity::violations,
             allowed::violations,
+            copies::violations,
             links::violations,
             apart::violations,
             together::violations,
+            spread::violations,
             budget::violations,
         ];
-        rules.iter().flat_map(|violations| violations(self, placement)).collect()
+        rules.iter().flat_map(|violations| violations(self, layout)).collect()
     }
 
     fn fragment_list(&self, fragments: &[usize]) -> Vec<String> {

@@ -1,5 +1,6 @@
-//! Together: the fragments of a group are on one site.
+//! Together: the fragments of a group have the same sites, and the same primary.
 
+use crate::model::layout::Layout;
 use crate::model::problem::Problem;
 use crate::model::violation::Violation;
 use crate::rows::Rows;
@@ -30,8 +31,13 @@ impl Problem {
     }
 }
 
-pub(super) fn violations(problem: &Problem, placement: &[u16]) -> Vec<Violation> {
-    let is_split = |group: &&Vec<usize>| group.iter().any(|&j| placement[j] != placement[group[0]]);
+/// Whether two fragments with these sites are together.
+pub(crate) fn are_together(a: &[u16], b: &[u16]) -> bool {
+    a.len() == b.len() && a.first() == b.first() && a.iter().all(|site| b.contains(site))
+}
+
+pub(super) fn violations(problem: &Problem, layout: &Layout) -> Vec<Violation> {
+    let is_split = |group: &&Vec<usize>| group.iter().any(|&j| !are_together(&layout[j], &layout[group[0]]));
     let split = problem.together.iter().filter(is_split);
     split.map(|group| Violation::NotTogether { fragments: problem.fragment_list(group) }).collect()
 }
