@@ -9,6 +9,7 @@ mod keys;
 mod matrices;
 mod node;
 mod number;
+mod outline;
 pub(crate) mod placement;
 mod position;
 mod result;
@@ -38,7 +39,7 @@ pub(crate) use source::Source;
 pub(crate) use table::{CommentedRows, Row, Table};
 
 use crate::{Error, Problem};
-use document::Document;
+use document::{BLOCK_BYTES, Document};
 use store::Store;
 
 impl Problem {
@@ -68,7 +69,9 @@ fn from_store(store: Store) -> Result<Problem, Error> {
     if store.is_zip()? {
         return workbook::read_problem(&store)?.finish().map_err(|error| error.at(&store.name));
     }
-    let source = &Source::whole(Document::new(store)?)?;
+    let document = Document::new(store)?;
+    let is_object = document.read(0..BLOCK_BYTES)?.trim_start().starts_with('{');
+    let source = &if is_object { Source::outline(document) } else { Source::whole(document) }?;
     let mut draft = match is_json(&source.text) {
         true => json::read(source),
         false => matrices::read(source).map_err(|error| graph::lacks_sites(source).unwrap_or(error)),

@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::io::{BufReader, Read};
 
 use serde::Deserializer as _;
-use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::document::Document;
 use super::keys::Key;
 use super::number::Notation;
 use super::source::Source;
@@ -87,11 +89,23 @@ impl<'a> Node<'a> {
         self.parse(|text| self.notation().amount(text))
     }
 
-    pub fn each(self, mut visit: impl FnMut(Self) -> Result<()>) -> Result<()> {
+    /// Visits each item of a list. A long list's are read from the file a batch at a time.
+    pub fn each(self, mut visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
         if !self.is_list() {
             return Err(self.expected("a list", "[…, …]"));
         }
-        self.walk(&mut |_, value| visit(value))
+        let Some(batches) = self.source.batches(self.text) else {
+            return self.walk(&mut |_, value| visit(value));
+        };
+        for batch in batches {
+            let source = &batch?;
+            // With no item, it stands for two commas in a row or one at an end.
+            if source.text[1..].trim_start() == "]" {
+                check_syntax(source)?;
+            }
+            Node { source, text: &source.text, key: self.key }.walk(&mut |_, value| visit(value))?;
+        }
+        Ok(())
     }
 
     /// The length of a list. It stops counting past `limit`, so that a huge one is refused quickly.
@@ -112,7 +126,7 @@ impl<'a> Node<'a> {
 
     /// Visits each key and value of an object.
     pub fn entries(self, mut visit: impl FnMut(Self, Self) -> Result<()>) -> Result<()> {
-        if !self.text.starts_with('{') {
+        if !self.is_object() {
             return Err(self.expected("an object", "{\"name\": …}"));
         }
         self.walk(&mut visit)
@@ -174,7 +188,7 @@ impl<'a> Field<'a> {
         self.0.map(read).transpose()
     }
 
-    pub fn each(&self, visit: impl FnMut(Node<'a>) -> Result<()>) -> Result<()> {
+    pub fn each(&self, visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
         self.map(|list| list.each(visit)).map(drop)
     }
 }
@@ -217,15 +231,20 @@ impl<'a> Visitor<'a> for Walker<'a, '_> {
     }
 }
 
+/// Finds the first fault in the whole file.
 fn check_syntax(source: &Source) -> Result<()> {
-    serde_json::from_str::<&RawValue>(&source.text).map(drop).map_err(|cause| syntax_error(source, &cause))
+    // The parser takes a byte at a time, so the last that it took is the one at fault.
+    let mut reader = BufReader::new(source.document().reader(0)).take(u64::MAX);
+    let Err(cause) = serde_json::from_reader::<_, IgnoredAny>(&mut reader) else { return Ok(()) };
+    let taken = (u64::MAX - reader.limit()) as usize;
+    Err(syntax_error(source.document(), &cause, taken.saturating_sub(1)))
 }
 
-fn syntax_error(source: &Source, cause: &serde_json::Error) -> Error {
-    let line_start: usize =
-        source.text.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
-    let offset = line_start + cause.column().saturating_sub(1);
-    let rest = source.text.get(offset..).unwrap_or_default();
+fn syntax_error(document: &Document, cause: &serde_json::Error, offset: usize) -> Error {
+    let rest = match document.read(offset..offset + "Infinity".len()) {
+        Ok(rest) => rest,
+        Err(failure) => return failure,
+    };
     let message = cause.to_string();
     let message = message.split(" at line ").next().unwrap_or_default();
     let not_finite = ["NaN", "Infinity"].into_iter().find(|word| rest.starts_with(word));
@@ -244,5 +263,5 @@ fn syntax_error(source: &Source, cause: &serde_json::Error) -> Error {
             Error::new(format!("bad JSON: {message}"), "check the commas, brackets and double quotes here")
         }
     };
-    source.locate(error, offset)
+    document.locate(error, offset)
 }
