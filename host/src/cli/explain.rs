@@ -155,11 +155,8 @@ impl Explained<'_> {
         let Some(site) = self.site else { return "One more copy:".to_owned() };
         let role = if self.held[0] == site { "primary" } else { "copy" };
         let readers = self.serves.as_ref().filter(|readers| !readers.is_empty());
-        format!(
-            "The {role} on {} is read by {}:",
-            self.problem.site(site),
-            readers.map_or("no site".to_owned(), listed)
-        )
+        let read = readers.map_or(String::new(), |readers| format!(", which is read by {}", listed(readers)));
+        format!("The {role} on {}{read}:", self.problem.site(site))
     }
 
     fn table(&self) -> String {

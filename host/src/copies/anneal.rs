@@ -19,7 +19,7 @@ impl Schedule {
     pub const TIES: Self = Self { objective: Objective::Ties, hot: TIES_HOT, cold: TIES_COLD };
 
     /// From the costs of a sample of changes. `None` if none of them costs anything.
-    pub fn for_cost(walk: &mut Walk<'_, '_>) -> Option<Self> {
+    pub fn for_cost(walk: &mut Walk<'_, '_>, is_structured: bool) -> Option<Self> {
         let (units, judge) = (walk.state.units, Strict::new(&walk.state));
         let (mut walker, mut sites, mut costs) = (Walker::new(walk, judge), Vec::new(), Vec::new());
         for unit in (0..units.len()).step_by(units.len().div_ceil(SAMPLED_UNITS).max(1)) {
@@ -39,7 +39,8 @@ impl Schedule {
         let usual = &costs[..((TRIMMED * costs.len() as f64) as usize + 1).min(costs.len())];
         let scale = usual.iter().sum::<f64>() / usual.len() as f64;
         let cold = COLD * quantile(COLD_QUANTILE)?;
-        Some(Self { objective: Objective::Cost(scale), hot: (HOT * scale).max(cold), cold })
+        let hot = if is_structured { WARM } else { HOT } * quantile(HOT_QUANTILE)?;
+        Some(Self { objective: Objective::Cost(scale), hot, cold: cold.min(hot) })
     }
 }
 
@@ -53,14 +54,17 @@ pub(super) fn anneal<'a>(
     let (units, start) = (walk.state.units, walk.budget.position());
     let (mut walker, mut sites) = (Walker::new(walk, Penalty::new(units, schedule.objective)), Vec::new());
     let between = |from: f64, to: f64, part: f64| from * libm::pow(to / from, part);
+    // The more copies answer to one price, the less it may swing.
+    let copies: usize = units.rules.iter().map(|rules| rules.least).sum();
+    let soft = SOFT / (copies as f64 / units.n as f64).max(1.0);
     while walker.walk.budget.position() < end {
         let part = (walker.walk.budget.position() - start) / (end - start);
-        let stiffness = between(SOFT, STIFF, libm::pow(part, STIFFENING_POWER));
+        let stiffness = between(soft, STIFF, libm::pow(part, STIFFENING_POWER));
         let heat = Heat {
             temperature: between(schedule.hot, schedule.cold, part),
             exchanges: EXCHANGE_CHANCE * stiffness.min(1.0),
         };
-        walker.judge.adapt(&walker.walk.state, stiffness);
+        walker.judge.adapt(&walker.walk.state, stiffness, heat.temperature);
         walker.survey();
         let first = walker.walk.random.below(units.len());
         for unit in (first..units.len()).chain(0..first).filter(|&unit| !units.rules[unit].is_frozen) {

@@ -10,12 +10,23 @@ pub(super) struct Budget<'a> {
     began: Instant,
     /// With none, the clock sets the pace.
     limit: Option<u64>,
-    /// A unit of work takes about a nanosecond.
+    /// A unit of work takes a few nanoseconds.
     pub work: u64,
     next_reading: u64,
     position: f64,
     /// It is told the position and the work from time to time, and says whether to go on.
     watch: Option<&'a mut dyn FnMut(f64, u64) -> bool>,
+}
+
+/// A stage ends when both are reached, or the whole budget is spent.
+#[derive(Clone, Copy)]
+pub(super) struct Until {
+    pub position: f64,
+    pub work: u64,
+}
+
+impl Until {
+    pub const END: Self = Self { position: 1.0, work: 0 };
 }
 
 impl<'a> Budget<'a> {
@@ -31,6 +42,10 @@ impl<'a> Budget<'a> {
     #[inline(always)]
     pub fn position(&self) -> f64 {
         self.position
+    }
+
+    pub fn has_reached(&self, until: Until) -> bool {
+        self.position >= 1.0 || (self.position >= until.position && self.work >= until.work)
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::budget::Until;
 use super::focus::Priced;
 use super::parameters::*;
 use super::score::{Score, Strict};
@@ -11,6 +12,8 @@ use super::walker::{Walk, Walker};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
     All,
+    /// All, and among those that break a rule the smallest first, which repairs the most if data or room runs out.
+    SmallestFirst,
     /// Those that break a rule of place, until they do not.
     Faults,
     /// Those that differ from today.
@@ -21,25 +24,25 @@ pub(crate) enum Scope {
 
 type Descent<'w, 'a, 'b> = Walker<'w, 'a, 'b, Strict>;
 
-/// Ends when the budget's position reaches `end`. Repairing faults goes on regardless, as there is no answer without it.
-pub(super) fn descend(walk: &mut Walk<'_, '_>, scope: Scope, end: f64) {
+/// Repairing faults goes on whatever the budget, as there is no answer without it.
+pub(super) fn descend(walk: &mut Walk<'_, '_>, scope: Scope, until: Until) {
     let (units, judge) = (walk.state.units, Strict::new(&walk.state));
     let mut walker = Walker::new(walk, judge);
     let mut order: Vec<usize> = (0..units.len()).filter(|&unit| !units.rules[unit].is_frozen).collect();
     walker.survey();
     if scope == Scope::Faults {
-        order.sort_by(|&a, &b| units.sizes[units.members[b][0]].total_cmp(&units.sizes[units.members[a][0]]));
+        order.sort_by(|&a, &b| units.size(b).total_cmp(&units.size(a)));
     } else if walker.walk.gate.is_some() {
-        order = walker.by_gain(order, end);
+        order = walker.by_gain(order, scope, until.position);
     }
     let (mut exchanges, mut sites) = (false, Vec::new());
     for _ in 0..if scope == Scope::Faults { 1 } else { PASSES } {
         let mut changed = false;
         for &unit in &order {
-            if scope != Scope::Faults && walker.walk.budget.position() >= end {
+            if scope != Scope::Faults && walker.walk.budget.has_reached(until) {
                 return;
             }
-            if matches!(scope, Scope::All | Scope::Faults) || walker.walk.state.is_changed(unit) {
+            if !matches!(scope, Scope::Changed | Scope::Returns) || walker.walk.state.is_changed(unit) {
                 changed |= walker.improve(unit, scope, exchanges, &mut sites);
             }
         }
@@ -53,7 +56,7 @@ pub(super) fn descend(walk: &mut Walk<'_, '_>, scope: Scope, end: f64) {
 
 impl Descent<'_, '_, '_> {
     /// The units whose best change gains most come first, since room or a budget may not last for all.
-    fn by_gain(&mut self, units: Vec<usize>, end: f64) -> Vec<usize> {
+    fn by_gain(&mut self, units: Vec<usize>, scope: Scope, end: f64) -> Vec<usize> {
         let (mut sites, mut changes) = (Vec::new(), Vec::new());
         let middle = (self.walk.budget.position() + end) / 2.0;
         let gain = |unit: usize| {
@@ -68,6 +71,10 @@ impl Descent<'_, '_, '_> {
         };
         let mut gains: Vec<(Score, usize)> = units.into_iter().map(gain).collect();
         gains.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if scope == Scope::SmallestFirst {
+            let (units, repairs) = (self.walk.state.units, gains.partition_point(|gain| gain.0.is_repair()));
+            gains[..repairs].sort_by(|a, b| units.size(a.1).total_cmp(&units.size(b.1)));
+        }
         gains.into_iter().map(|gain| gain.1).collect()
     }
 

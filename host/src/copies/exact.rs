@@ -9,8 +9,8 @@ use crate::engine::{Clock, Effort};
 use crate::instance::Instance;
 use crate::model::layout::{Layout, Sites};
 
-/// About a fifth of a second.
-const WORK: i64 = 200_000_000;
+/// About a third of a second.
+const WORK: i64 = 100_000_000;
 /// A problem is small if it has at most 2 to the first power of placements, and no unit has more choices than the second.
 const SMALL_BITS: f64 = 36.0;
 const MOST_CHOICES: f64 = 20_000.0;
@@ -66,8 +66,7 @@ impl Units<'_> {
         let state = State::empty(self);
         let mut levels: Vec<_> =
             (0..self.len()).map(|unit| (unit, choices(&state, unit, is_partial))).collect();
-        let size = |unit: usize| self.members[unit].iter().map(|&j| self.sizes[j]).sum::<f64>();
-        levels.sort_by(|a, b| size(b.0).total_cmp(&size(a.0)));
+        levels.sort_by(|a, b| self.size(b.0).total_cmp(&self.size(a.0)));
         let mut rest = vec![(Tally::default(), vec![0.0; self.constraints.len()])];
         for (unit, choices) in levels.iter().rev() {
             let (mut tally, mut needs) = rest[rest.len() - 1].clone();

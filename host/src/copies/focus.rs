@@ -5,6 +5,7 @@ use super::score::Judge;
 use super::state::{Change, State};
 use super::tally::Tally;
 use crate::model::layout::Sites;
+use crate::model::rules::copies::PerZone;
 
 #[derive(Clone, Copy)]
 pub(super) struct Priced<V> {
@@ -49,6 +50,8 @@ pub(super) struct Focus<'a, V> {
     pub unit: usize,
     readers: Readers<'a>,
     slots: Vec<Slot<V>>,
+    /// Nothing depends on which copy is the primary, so all slots are alike.
+    is_leaderless: bool,
     written: f64,
     lead_cost: f64,
     joint: Tally,
@@ -63,6 +66,7 @@ impl<'a, V: Copy + Default + PartialOrd + std::ops::Add<Output = V>> Focus<'a, V
             unit: 0,
             readers: Readers::new(sites),
             slots: Vec::new(),
+            is_leaderless: false,
             written: 0.0,
             lead_cost: 0.0,
             joint: Tally::default(),
@@ -74,6 +78,7 @@ impl<'a, V: Copy + Default + PartialOrd + std::ops::Add<Output = V>> Focus<'a, V
     /// It stays valid until the judge changes, or the state does other than by [`apply`](Self::apply).
     pub fn load(&mut self, state: &State<'a>, judge: &impl Judge<Value = V>, unit: usize) {
         (self.unit, self.written) = (unit, state.units.written(unit));
+        self.is_leaderless = !state.units.primary_matters(unit) && state.units.homes(unit).is_empty();
         self.readers.load(state.units, unit, &state.sites[unit]);
         self.refresh(state, judge);
     }
@@ -150,14 +155,19 @@ impl<'a, V: Copy + Default + PartialOrd + std::ops::Add<Output = V>> Focus<'a, V
             Tally::of(faults, -this.readers.offset(sites[slot]))
         };
         let mut secondary: Option<(usize, V)> = None;
-        for slot in 1..sites.len() {
-            let value = self.slots[slot].value + judge.tally(&interplay(self, slot));
+        let (leaders, has_zone_rule) =
+            (usize::from(!self.is_leaderless), rules.per_zone != PerZone::default());
+        for (slot, (&held, own)) in sites.iter().zip(&self.slots).enumerate().skip(leaders) {
+            let value = match has_zone_rule {
+                true => own.value + judge.tally(&interplay(self, slot)),
+                false => own.value + judge.cost(-self.readers.offset(held)),
+            };
             if secondary.is_none_or(|best| value < best.1) {
                 secondary = Some((slot, value));
             }
         }
         let mut best = None;
-        for slot in secondary.map(|best| best.0).into_iter().chain((!sites.is_empty()).then_some(0)) {
+        for slot in secondary.map(|best| best.0).into_iter().chain(0..leaders.min(sites.len())) {
             let Slot { tally, unload, .. } = self.slots[slot];
             let tally = added + tally + interplay(self, slot);
             if tally.faults <= self.joint.faults {
@@ -227,15 +237,17 @@ impl<'a, V: Copy + Default + PartialOrd + std::ops::Add<Output = V>> Focus<'a, V
         Arrival { mut load, quota_faults }: Arrival<V>,
     ) -> Priced<V> {
         let (unit, sites, constraints) = (self.unit, &state.sites[self.unit][..], &state.units.constraints);
-        self.trial.clear();
-        self.trial.extend_from_slice(sites);
-        change.apply(&mut self.trial);
-        tally = tally + (state.joint_tally(unit, &self.trial, self.written) - self.joint);
-        let primary = self.trial[0];
-        if sites.first() != Some(&primary) {
-            tally.cost += state.lead_cost(unit, primary) - self.lead_cost;
-            unload = unload + self.resign;
-            load = load + judge.load(state, unit, primary, constraints.on_primaries(), 1.0);
+        if !self.is_leaderless {
+            self.trial.clear();
+            sites.iter().for_each(|&site| self.trial.push(site));
+            change.apply(&mut self.trial);
+            tally = tally + (state.joint_tally(unit, &self.trial, self.written) - self.joint);
+            let primary = self.trial[0];
+            if sites.first() != Some(&primary) {
+                tally.cost += state.lead_cost(unit, primary) - self.lead_cost;
+                unload = unload + self.resign;
+                load = load + judge.load(state, unit, primary, constraints.on_primaries(), 1.0);
+            }
         }
         let least = |a: V, b: V| if b < a { b } else { a };
         let unhindered = judge.tally(&tally) + least(V::default(), least(unload, load));

@@ -26,14 +26,14 @@ mod units;
 mod walker;
 
 pub(crate) use bound::{can_bound, lower_bound};
-use budget::Budget;
+use budget::{Budget, Until};
 use constraints::Edge;
 pub(crate) use descent::Scope;
 use descent::{descend, return_sets};
 pub(crate) use exact::{exact, is_small};
 use parameters::{DESCENT_SWEEPS, LEAST_DESCENT_WORK};
 use state::State;
-pub(crate) use threads::Aim;
+pub(crate) use threads::{Aim, Start};
 pub(crate) use units::Units;
 use walker::Walk;
 
@@ -60,7 +60,7 @@ impl<'a> Units<'a> {
     pub fn tidy(&'a self, layout: &Layout, scope: Scope, clock: Clock<'_>) -> Layout {
         let mut walk = self.walk(layout, None, clock);
         return_sets(&mut walk);
-        descend(&mut walk, scope, 1.0);
+        descend(&mut walk, scope, Until::END);
         return_sets(&mut walk);
         walk.state.layout()
     }
@@ -93,10 +93,10 @@ impl<'a> Units<'a> {
 
 /// Repairs and improves a cluster by safe steps only, so that the end is reachable by construction. Returns where it
 /// ends, which may break rules, and all the cluster's steps.
-pub(crate) fn descend_safely(cluster: Cluster<'_>, clock: Clock<'_>) -> (Layout, Vec<Transit>) {
+pub(crate) fn descend_safely(cluster: Cluster<'_>, scope: Scope, clock: Clock<'_>) -> (Layout, Vec<Transit>) {
     let (instance, layout) = (cluster.instance, cluster.layout());
     let units = Units::split(instance, &instance.bars, &layout);
     let mut walk = units.walk(&layout, Some(cluster), clock);
-    descend(&mut walk, Scope::All, 1.0);
+    descend(&mut walk, scope, Until::END);
     (walk.state.layout(), walk.gate.map(|cluster| cluster.steps).unwrap_or_default())
 }

@@ -1,6 +1,6 @@
 //! Every tuned number of the search for copies.
 
-// Work, in about nanoseconds.
+// Work, in units of a few nanoseconds.
 
 /// Of pricing a site: at all, for each copy, and for each limit, link, writer or group.
 pub(super) const SITE_WORK: usize = 30;
@@ -14,7 +14,7 @@ pub(super) const WORK_PER_READING: u64 = 1 << 14;
 pub(super) const STEP_WORK: u64 = 4096;
 /// With no limit, a search gets the work of `AMPLE_SWEEPS` if that is within `AMPLE_WORK`, and always `LEAST_SWEEPS`.
 pub(super) const AMPLE_SWEEPS: u64 = 4000;
-pub(super) const AMPLE_WORK: u64 = 1_500_000_000;
+pub(super) const AMPLE_WORK: u64 = 400_000_000;
 pub(super) const LEAST_SWEEPS: u64 = 60;
 /// A descent on its own gets this many sweeps, and at least this work.
 pub(super) const DESCENT_SWEEPS: u64 = 20;
@@ -45,6 +45,8 @@ pub(super) const MOST_EXCHANGES: usize = 64;
 /// Parts of the budget: for the descent before any round, and for the last round, which settles ties.
 pub(super) const FIRST_DESCENT_PART: f64 = 0.1;
 pub(super) const TIES_PART: f64 = 0.1;
+/// That descent may take this many sweeps however short the budget, since so short an anneal would end worse.
+pub(super) const FIRST_DESCENT_SWEEPS: u64 = 8;
 /// The part of each round that is kept for its descent.
 pub(super) const DESCENT_PART: f64 = 0.1;
 /// Rounds grow by a factor, from the first length to the longest.
@@ -57,17 +59,20 @@ pub(super) const GROWTH: f64 = 3.0;
 /// A typical change is the mean of the cheapest `TRIMMED` part of the changes to this many units.
 pub(super) const SAMPLED_UNITS: usize = 500;
 pub(super) const TRIMMED: f64 = 0.95;
-/// The first temperature as a part of a typical change, and the last as a part of a small one: a low quantile.
-pub(super) const HOT: f64 = 0.1;
-pub(super) const COLD: f64 = 0.1;
+/// The first temperature and the last, each as a part of a quantile of those changes.
+pub(super) const HOT: f64 = 0.7;
+/// In place of `HOT`, where the start has a structure to keep.
+pub(super) const WARM: f64 = 0.1;
+pub(super) const HOT_QUANTILE: f64 = 0.25;
+pub(super) const COLD: f64 = 0.15;
 pub(super) const COLD_QUANTILE: f64 = 0.05;
 /// The same in moves, where ties are settled.
 pub(super) const TIES_HOT: f64 = 0.1;
 pub(super) const TIES_COLD: f64 = 0.02;
 /// No change is taken that is worse by this many temperatures.
 pub(super) const HOPELESS: f64 = 10.0;
-/// The stiffness goes from `SOFT` to `STIFF`, its logarithm with this power of the time.
-pub(super) const SOFT: f64 = 0.01;
+/// The stiffness goes from `SOFT ÷ copies on a site` to `STIFF`, its logarithm with this power of the time.
+pub(super) const SOFT: f64 = 0.1;
 pub(super) const STIFF: f64 = 1e4;
 pub(super) const STIFFENING_POWER: f64 = 2.0;
 /// The chance of trying an exchange, once the stiffness is 1.
@@ -81,3 +86,5 @@ pub(super) const MOVE_WEIGHT: f64 = 1e-3;
 /// In moves: a promotion, and copying a typical unit over the dearest link.
 pub(super) const PROMOTION_WEIGHT: f64 = 0.3;
 pub(super) const COPYING_WEIGHT: f64 = 0.2;
+/// A promotion weighs at least this many temperatures, or the heat alone would shuffle the primaries.
+pub(super) const PROMOTION_HEAT: f64 = 3.0;

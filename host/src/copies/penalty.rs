@@ -49,6 +49,7 @@ pub(super) struct Penalty {
     /// The size of a typical change of the objective.
     scale: f64,
     per_move: f64,
+    per_promotion: f64,
     per_copying: f64,
     /// By limit, and then by budget.
     springs: Vec<Spring>,
@@ -70,6 +71,7 @@ impl Penalty {
             objective,
             scale,
             per_move,
+            per_promotion: 0.0,
             per_copying: COPYING_WEIGHT * per_move / (mean_size * dearest),
             springs: vec![Spring { stiffness: 1.0, reach: 0.0 }; constraints.len() + budgets],
             shifts: vec![0.0; constraints.empty.len() + budgets],
@@ -79,8 +81,9 @@ impl Penalty {
 
     /// Sets the prices to the slopes in this state, and then the stiffness. At a stiffness of 1, the slope rises by a
     /// typical change for each typical unit in excess.
-    pub fn adapt(&mut self, state: &State<'_>, stiffness: f64) {
+    pub fn adapt(&mut self, state: &State<'_>, stiffness: f64, temperature: f64) {
         let constraints = &state.units.constraints;
+        self.per_promotion = (PROMOTION_WEIGHT * self.per_move).max(PROMOTION_HEAT * temperature);
         let spring = |mean: f64, ceiling: f64| {
             let stiffness = stiffness * self.scale / (mean * mean);
             Spring { stiffness, reach: ceiling / stiffness }
@@ -115,15 +118,19 @@ impl Judge for Penalty {
     type Value = f64;
 
     #[inline(always)]
+    fn cost(&self, cost: f64) -> f64 {
+        match self.objective {
+            Objective::Ties if cost != 0.0 => FAULT_WEIGHT * self.scale / 2.0,
+            _ => cost,
+        }
+    }
+
+    #[inline(always)]
     fn tally(&self, tally: &Tally) -> f64 {
-        let fault = FAULT_WEIGHT * self.scale;
-        let cost = match self.objective {
-            Objective::Cost(_) => tally.cost,
-            Objective::Ties if tally.cost == 0.0 => 0.0,
-            Objective::Ties => fault / 2.0,
-        };
-        let changes = f64::from(tally.moves) + PROMOTION_WEIGHT * f64::from(tally.promotions);
-        cost + fault * f64::from(tally.faults) + self.per_move * changes + self.per_copying * tally.copying
+        let (cost, fault) = (self.cost(tally.cost), FAULT_WEIGHT * self.scale);
+        let changes =
+            self.per_move * f64::from(tally.moves) + self.per_promotion * f64::from(tally.promotions);
+        cost + fault * f64::from(tally.faults) + changes + self.per_copying * tally.copying
     }
 
     #[inline(always)]

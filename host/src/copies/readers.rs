@@ -5,6 +5,7 @@ use super::units::{Demand, Units};
 
 /// Stands for the site of a copy that does not exist.
 const NONE: u16 = u16::MAX;
+const MASK_BITS: usize = u64::BITS as usize;
 
 #[derive(Clone, Copy)]
 struct Nearest {
@@ -96,12 +97,19 @@ impl<'a> Readers<'a> {
                 .map(|reader| reader.amount * distances[usize::from(reader.site)])
                 .sum();
         }
-        for (nearest, reader) in self.nearest.iter().zip(self.demands) {
-            let ([first, second], distance) = (nearest.distances, distances[usize::from(reader.site)]);
-            if distance < second {
+        for (nearest, readers) in self.nearest.chunks(MASK_BITS).zip(self.demands.chunks(MASK_BITS)) {
+            // Which readers the site draws is hard to predict, so they are marked first, without a branch.
+            let mut drawn = nearest.iter().zip(readers).rev().fold(0, |mask: u64, (nearest, reader)| {
+                2 * mask + u64::from(distances[usize::from(reader.site)] < nearest.distances[1])
+            });
+            while drawn != 0 {
+                let at = drawn.trailing_zeros() as usize;
+                let ([first, second], Demand { site, amount }) = (nearest[at].distances, readers[at]);
+                let distance = distances[usize::from(site)];
                 let kept = if distance > first { distance } else { first };
-                added += reader.amount * (distance - kept);
-                self.offsets[usize::from(nearest.sites[0])] += reader.amount * (second - kept);
+                added += amount * (distance - kept);
+                self.offsets[usize::from(nearest[at].sites[0])] += amount * (second - kept);
+                drawn &= drawn - 1;
             }
         }
         added

@@ -13,6 +13,12 @@ pub(super) trait Judge {
 
     fn tally(&self, tally: &Tally) -> Self::Value;
 
+    /// Of a tally that is only a cost.
+    #[inline(always)]
+    fn cost(&self, cost: f64) -> Self::Value {
+        self.tally(&Tally::of(0, cost))
+    }
+
     /// Of a unit's coming to a site, or with a `sign` of −1 its leaving, as far as these limits go.
     fn load(&self, state: &State<'_>, unit: usize, site: u16, limits: Range<usize>, sign: f64)
     -> Self::Value;
@@ -46,6 +52,11 @@ impl Score {
     /// It is feasible, and balanced too.
     pub fn is_sound(&self) -> bool {
         self.is_feasible() && self.0[IMBALANCE] <= TOLERANCE
+    }
+
+    /// For a change: it mends a link, a budget or a rule of place.
+    pub fn is_repair(&self) -> bool {
+        (self.0[BROKEN], self.0[FAULTS]) < (0.0, 0.0)
     }
 
     pub fn is_broken(&self) -> bool {

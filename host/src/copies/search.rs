@@ -1,6 +1,7 @@
 //! One thread's search: a start, then rounds of annealing and descent, each longer than the last.
 
 use super::anneal::{Schedule, anneal};
+use super::budget::Until;
 use super::descent::{Scope, descend, return_sets};
 use super::parameters::*;
 use super::score::Score;
@@ -56,12 +57,12 @@ impl<'a> Best<'a, '_> {
         let cooled = end - DESCENT_PART * (end - walk.budget.position());
         anneal(walk, schedule, cooled, |state| self.offer(state) || (is_last && !self.meets_target()));
         if !self.meets_target() {
-            self.settle(walk, end);
+            self.settle(walk, Until { position: end, work: 0 });
         }
     }
 
-    fn settle(&mut self, walk: &mut Walk<'a, '_>, end: f64) {
-        descend(walk, Scope::All, end);
+    fn settle(&mut self, walk: &mut Walk<'a, '_>, until: Until) {
+        descend(walk, Scope::All, until);
         return_sets(walk);
         if walk.state.units.instance.problem.has_missing_links() || !walk.state.units.is_exact() {
             walk.state = walk.state.recounted();
@@ -72,11 +73,12 @@ impl<'a> Best<'a, '_> {
 
 pub(super) fn search<'a, 'r>(
     walk: &mut Walk<'a, '_>,
+    is_structured: bool,
     enough: Enough,
     report: &'r dyn Fn(f64),
 ) -> Best<'a, 'r> {
     let units = walk.state.units;
-    descend(walk, Scope::Faults, 1.0);
+    descend(walk, Scope::Faults, Until::END);
     let start = walk.state.recounted();
     let mut best = Best { state: start.clone(), score: start.score(), enough, report };
     if best.score.is_feasible() {
@@ -87,8 +89,9 @@ pub(super) fn search<'a, 'r>(
         count * units.sweep_work() as f64 * walk.budget.position() / walk.budget.work.max(1) as f64
     };
     walk.budget.read();
-    best.settle(walk, walk.budget.position() + FIRST_DESCENT_PART);
-    let (for_cost, has_today) = (Schedule::for_cost(walk), units.instance.problem.has_today);
+    let work = walk.budget.work + FIRST_DESCENT_SWEEPS * units.sweep_work();
+    best.settle(walk, Until { position: walk.budget.position() + FIRST_DESCENT_PART, work });
+    let (for_cost, has_today) = (Schedule::for_cost(walk, is_structured), units.instance.problem.has_today);
     walk.budget.read();
     let (mut length, longest) = (sweeps(walk, FIRST_SWEEPS), sweeps(walk, MOST_SWEEPS));
     let shortest = length;

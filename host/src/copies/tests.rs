@@ -87,7 +87,7 @@ fn with_instance<T>(
 fn the_safe_descent_moves_only_to_repair_or_to_gain() {
     let descend = |capacity, rows: &[Row], apart: Value| {
         with_instance(capacity, rows, json!({"apart": apart}), |instance, clock| {
-            let (layout, steps) = descend_safely(Cluster::today(instance), clock);
+            let (layout, steps) = descend_safely(Cluster::today(instance), Scope::All, clock);
             Candidate::new(instance.problem, layout)?;
             Some(Vec::from_iter(steps.iter().map(|step| (step.fragment, step.to.unwrap()))))
         })

@@ -24,6 +24,14 @@ pub(crate) struct Aim<'a> {
     pub least_moves: usize,
 }
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Start<'a> {
+    /// With none, it is today's placement.
+    pub layout: Option<&'a Layout>,
+    /// It has a structure that annealing would not find again, so it is not melted.
+    pub is_structured: bool,
+}
+
 impl Units<'_> {
     /// The steps that suit the problem.
     pub fn default_budget(&self) -> u64 {
@@ -31,11 +39,11 @@ impl Units<'_> {
         (AMPLE_SWEEPS * sweep).min(AMPLE_WORK).max(LEAST_SWEEPS * sweep).div_ceil(STEP_WORK)
     }
 
-    /// The best placement found, which may break rules. It starts from today unless it is given a layout.
+    /// The best placement found, which may break rules.
     pub fn search(
         &self,
         job: Job<'_>,
-        start: Option<&Layout>,
+        start: Start<'_>,
         aim: Aim<'_>,
         threads: usize,
         watch: Watch<'_>,
@@ -56,11 +64,15 @@ impl Units<'_> {
             };
             let limit = job.steps.map(|steps| steps.saturating_mul(STEP_WORK));
             let budget = Budget::new(limit, job.clock).watched(&mut goes_on);
-            let mut walk =
-                Walk { state: State::new(self, start), random: Random::new(job.seed), budget, gate: None };
+            let mut walk = Walk {
+                state: State::new(self, start.layout),
+                random: Random::new(job.seed),
+                budget,
+                gate: None,
+            };
             let report =
                 |cost: f64| _ = shared.note(job.clock.elapsed().as_secs_f64(), Some(as_integer(cost)));
-            let best = search(&mut walk, enough, &report);
+            let best = search(&mut walk, start.is_structured, enough, &report);
             let finish = if best.meets_target() { walk.budget.work } else { u64::MAX };
             shared.finish.fetch_min(finish, Relaxed);
             Ok((finish, best.score, best.state, walk.budget.work))

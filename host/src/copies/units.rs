@@ -175,6 +175,11 @@ impl<'a> Units<'a> {
         self.rules.len()
     }
 
+    /// Of one copy.
+    pub(super) fn size(&self, unit: usize) -> f64 {
+        self.members[unit].iter().map(|&j| self.sizes[j]).sum()
+    }
+
     /// Whether no cost or size is rounded, so that a complete search is a proof.
     pub(super) fn is_exact(&self) -> bool {
         !self.instance.is_rounded && self.broken < EXACT && self.constraints.is_exact

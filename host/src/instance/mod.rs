@@ -2,6 +2,7 @@
 
 mod bars;
 mod own;
+mod primaries;
 mod scale;
 
 use devns_core::{Builder, Shape};

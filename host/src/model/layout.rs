@@ -64,6 +64,15 @@ impl Layout {
         self[fragment].first().copied()
     }
 
+    /// Makes the copy on a site the primary.
+    pub fn promote(&mut self, fragment: usize, site: u16) {
+        let (slot, Self::Copies(rows)) = (self[fragment].iter().position(|&held| held == site), self) else {
+            return;
+        };
+        let first = rows.range(fragment).start;
+        rows.items.swap(first, first + slot.unwrap_or(0));
+    }
+
     /// Each fragment's primary, if all have one.
     pub fn primaries(&self) -> Option<Vec<u16>> {
         (0..self.len()).map(|fragment| self.primary(fragment)).collect()

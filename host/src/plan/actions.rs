@@ -1,11 +1,13 @@
 //! Turns safe steps into what an operator runs: each with its source, and with the changes of primary.
 
 use crate::instance::Instance;
+use crate::model::balance::Measure;
 use crate::model::layout::{Layout, Sites};
 use crate::model::plan::{Action, Transit};
 
-/// In the order of the steps, and with no waves yet.
-pub(super) fn actions(instance: &Instance<'_>, steps: &[Transit], target: &Layout) -> Vec<Action> {
+/// In the order of the steps, and with no waves yet. Where it makes no difference which copy is the primary, the target
+/// gets the one that the steps leave.
+pub(super) fn actions(instance: &Instance<'_>, steps: &[Transit], target: &mut Layout) -> Vec<Action> {
     let mut held: Vec<Sites> = (0..instance.m).map(|j| instance.homes(j).into()).collect();
     let (mut sources, mut actions) = (Sources::new(instance, steps), Vec::with_capacity(steps.len()));
     for &step in steps {
@@ -19,12 +21,31 @@ pub(super) fn actions(instance: &Instance<'_>, steps: &[Transit], target: &Layou
         actions.push(Action { source, ..Action::new(step) });
         step.apply(sites);
     }
+    if !instance.is_single {
+        keep_primaries(instance, &held, target);
+    }
     for (fragment, sites) in held.iter_mut().enumerate() {
         let primary = target.primary(fragment).filter(|&primary| primary != sites[0]);
         actions.extend(primary.map(|primary| promote(fragment, sites, primary)));
     }
     mark_stopovers(&mut actions);
     actions
+}
+
+fn keep_primaries(instance: &Instance<'_>, held: &[Sites], target: &mut Layout) {
+    let problem = instance.problem;
+    if problem.bands().iter().any(|bands| bands.measure == Measure::Primaries) {
+        return;
+    }
+    let mut matters: Vec<bool> = (0..instance.m).map(|j| problem.pinned_primary(j).is_some()).collect();
+    let sending = problem.traffic.iter().flat_map(|flow| [flow.from, flow.to]);
+    sending.chain(problem.writes.iter().map(|flow| flow.from)).for_each(|j| matters[j] = true);
+    for group in instance.groups.iter() {
+        let Some(&primary) = held[group[0]].first() else { continue };
+        if group.iter().all(|&j| !matters[j] && held[j].first() == Some(&primary)) {
+            group.iter().for_each(|&j| target.promote(j, primary));
+        }
+    }
 }
 
 fn promote(fragment: usize, sites: &mut Sites, primary: u16) -> Action {

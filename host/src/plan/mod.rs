@@ -69,7 +69,7 @@ pub(crate) struct Stuck<'a> {
 pub(crate) fn finish(
     instance: &Instance<'_>,
     steps: &[Transit],
-    target: &Layout,
+    target: &mut Layout,
     parallel: usize,
 ) -> Vec<Action> {
     let mut actions = actions::actions(instance, steps, target);

@@ -257,9 +257,12 @@ impl Display for Reason<'_> {
 
 /// The end of a sentence about a budget that is too small.
 fn what_must_move(reason: &Reason<'_>) -> String {
-    let part = |word: &str, names: String| if names.is_empty() { names } else { format!(", {word} {names}") };
+    let part = |word: &str, names: Vec<&str>| match names.is_empty() {
+        true => String::new(),
+        false => format!(", {word} {}", listed(names)),
+    };
     let (fragments, sites) =
-        (part("for", listed(reason.fragments())), part("to relieve", listed(reason.sites())));
+        (part("for", reason.fragments().collect()), part("to relieve", reason.sites().collect()));
     format!("{fragments}{sites}; raise it, or use --best-effort to go in batches")
 }
 

@@ -58,8 +58,9 @@ fn imbalance(instance: &Instance<'_>, best: &Candidate, bands: &Bands) -> Option
     {
         "max_data_moved leaves too little; raise it, or solve again from this result".to_owned()
     } else {
-        let rules = listed(rules_in_play(instance, &Vec::from_iter(0..instance.m)));
-        let rules = if rules.is_empty() { rules } else { format!(" and the rules ({rules})") };
+        let rules = rules_in_play(instance, &Vec::from_iter(0..instance.m));
+        let rules =
+            if rules.is_empty() { String::new() } else { format!(" and the rules ({})", listed(rules)) };
         format!(
             "nothing nearer was found, given the fragments' sizes{rules}; widen the band, or allow more time"
         )

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::options::Options;
-use crate::copies;
+use crate::copies::{self, Scope};
 use crate::engine::Clock;
 use crate::instance::Instance;
 use crate::model::candidate::Candidate;
@@ -63,7 +63,7 @@ impl<'a> Incumbents<'a> {
     /// Gives a candidate the plan with these steps, unless that copies more than it may, or than the placement is worth.
     fn plan(&self, candidate: &mut Candidate, steps: &[Transit]) -> Result<(), Blockage<'a>> {
         let problem = self.instance.problem;
-        candidate.plan = Some(plan::finish(self.instance, steps, &candidate.layout, self.parallel));
+        candidate.plan = Some(plan::finish(self.instance, steps, &mut candidate.layout, self.parallel));
         let is_too_dear = |staying: &Candidate| {
             staying.imbalance <= candidate.imbalance
                 && candidate.plan_cost(problem).is_some_and(|cost| cost > staying.cost)
@@ -122,10 +122,13 @@ impl<'a> Incumbents<'a> {
     }
 
     /// Offers what safe steps alone reach from wherever a cluster is.
-    pub fn descend_safely(&mut self, cluster: Cluster<'_>, clock: Clock<'_>) {
+    pub fn descend_safely(&mut self, cluster: Cluster<'_>, scope: Scope, clock: Clock<'_>) {
         let is_needed = self.is_partial || self.reachable.is_none();
-        let (layout, steps) =
-            copies::descend_safely(cluster, if is_needed { with_grace(self.instance, clock) } else { clock });
+        let (layout, steps) = copies::descend_safely(
+            cluster,
+            scope,
+            if is_needed { with_grace(self.instance, clock) } else { clock },
+        );
         if let Some(candidate) = self.candidate(layout) {
             self.offer(candidate, Some(&steps), clock);
         }

@@ -62,13 +62,13 @@ pub(super) fn rebalance<'a>(
             instance.is_single && instance.problem.move_price.is_zero() && found.moved > searcher.least.moves;
         let stuck = incumbents.offer(found, None, clock);
         if let Some(stuck) = &stuck {
-            incumbents.descend_safely(stuck.cluster.clone(), clock);
+            incumbents.descend_safely(stuck.cluster.clone(), Scope::All, clock);
             if round == 0 {
-                incumbents.descend_safely(Cluster::today(instance), clock);
+                incumbents.descend_safely(Cluster::today(instance), Scope::All, clock);
             }
             rule_out(stuck, &locked, &mut bars);
         } else if round == 0 && is_tuned && may_move_idly && !incumbents.can_stay() {
-            incumbents.descend_safely(Cluster::today(instance), clock.part(REPAIR_PART));
+            incumbents.descend_safely(Cluster::today(instance), Scope::All, clock.part(REPAIR_PART));
         }
         // Another round needs time to search, and as much again as this one took to plan.
         let has_time = clock.lasts(2 * (clock.now() - searched));
@@ -82,7 +82,7 @@ pub(super) fn rebalance<'a>(
         }
     }
     if !instance.is_single && incumbents.reachable.is_none() {
-        incumbents.descend_safely(Cluster::today(instance), clock);
+        incumbents.descend_safely(Cluster::today(instance), Scope::All, clock);
     }
     if incumbents.is_blocked() {
         incumbents.explore(is_tuned, clock);

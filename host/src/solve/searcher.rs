@@ -4,7 +4,7 @@ use devns_core::Kernel;
 
 use super::options::Options;
 use super::progress::Reporter;
-use crate::copies::{Aim, Units};
+use crate::copies::{Aim, Start, Units};
 #[cfg(feature = "device")]
 use crate::engine::device::Device;
 use crate::engine::{Algorithm, Clock, Found, Job, Watch, baselines, kernel_name, multilevel};
@@ -18,6 +18,8 @@ use crate::proof::change::LeastChange;
 
 /// Fewer threads run than were asked for if their storage would come to more than this.
 const MEMORY: u64 = 4 << 30;
+/// The multilevel search's part of a search for copies on a traffic graph.
+const PRIMARIES_PART: f64 = 0.5;
 
 /// What runs the searches.
 enum Place {
@@ -208,7 +210,19 @@ impl<'a> Searcher<'a> {
     ) -> Result<Option<Layout>> {
         let (instance, target) = (self.instance, self.target.clone());
         if !instance.is_single {
-            return self.search_copies(&Units::new(instance, bars), start, clock, part);
+            // The multilevel search knows no limit on the data moved.
+            let is_seeded = start.is_none()
+                && instance.problem.max_data_moved.is_none()
+                && crate::multilevel::is_graph(instance);
+            let first = if is_seeded { PRIMARIES_PART * part } else { 0.0 };
+            let seed = if is_seeded { self.place_primaries(bars, clock, first)? } else { None };
+            let start = Start { layout: seed.as_ref().or(start), is_structured: seed.is_some() };
+            return self.search_copies(
+                &Units::new(instance, bars),
+                start,
+                clock,
+                (part - first) / (1.0 - first),
+            );
         }
         let confirms = |placement: &[u16]| {
             target.as_ref().is_some_and(|target| instance.problem.cost(&placement.into()) <= *target)
@@ -230,11 +244,25 @@ impl<'a> Searcher<'a> {
         Ok(found.map(Layout::Single))
     }
 
+    /// A start for the search for copies, which cannot see the structure of a traffic graph.
+    fn place_primaries(&mut self, bars: &Bars, clock: Clock<'_>, part: f64) -> Result<Option<Layout>> {
+        let (instance, threads) = (self.instance, self.options.threads);
+        let primaries = Instance::of_primaries(instance.problem)?;
+        let found = self.run(clock, part, |_, job, steps, watch| {
+            let job = Job { steps: steps(multilevel::default_budget(&primaries)), ..job };
+            // Its costs leave the other copies out, so they are not reported.
+            let found =
+                multilevel::run(job, &primaries, bars, threads, true, &mut |done, _| watch(done, None))?;
+            Ok(Found { trace: Vec::new(), ..found })
+        })?;
+        Ok(found.map(|sites| instance.led_by(&sites)))
+    }
+
     /// As [`search`](Self::search), by the search for copies. Its placement may break rules.
     pub fn search_copies(
         &mut self,
         units: &Units<'_>,
-        start: Option<&Layout>,
+        start: Start<'_>,
         clock: Clock<'_>,
         part: f64,
     ) -> Result<Option<Layout>> {

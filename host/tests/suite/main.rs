@@ -2,6 +2,7 @@
 
 mod builder;
 mod cases;
+mod clusters;
 mod commands;
 mod device;
 mod forms;
