@@ -2,7 +2,9 @@
 //! them into waves.
 
 mod actions;
+pub(crate) mod bulk;
 pub(crate) mod cluster;
+mod gather;
 mod itinerary;
 mod queues;
 pub(crate) mod reach;
@@ -12,7 +14,6 @@ mod stopover;
 mod tests;
 mod waves;
 
-use std::cmp::Reverse;
 use std::time::Duration;
 
 use cluster::Cluster;
@@ -34,12 +35,13 @@ const BRIEF_DIVISOR: usize = 16;
 const BRIEF_PART: f64 = 0.2;
 /// The order by size has most of the rest, since it is the likelier to succeed where the first try did not.
 const LARGEST_FIRST_PART: f64 = 0.9;
-/// With that plan in hand, a shorter one is worth only this part of what is left.
+/// With that plan in hand, a shorter one is worth only this fraction of the work, and this part of what time is left.
+const SHORTER_DIVISOR: usize = 3;
 const SHORTER_PART: f64 = 0.5;
 /// The try that makes missing copies first has this part of the time.
 const REPAIRS_FIRST_PART: f64 = 0.5;
-/// The order by size parks fragments to make room for those that it parks, to this depth.
-const DEPTH: u32 = 3;
+/// The order by size clears the way for the conflicting copies that it parks, to this depth.
+const DEPTH: u32 = 2;
 /// Passing over this many fragments that have arrived is one unit of work.
 const SKIPS_PER_WORK: usize = 8;
 
@@ -122,8 +124,10 @@ fn route_after<'a>(
     if !with_few_stopovers(&mut planner, for_safe_moves) {
         let mut longer = start(effort(work, LARGEST_FIRST_PART));
         let has_way = largest_first(&mut longer);
-        planner.effort = effort(work, if has_way { SHORTER_PART } else { 1.0 });
-        if !with_few_stopovers(&mut planner, for_safe_moves) && has_way {
+        planner.effort =
+            if has_way { effort(work / SHORTER_DIVISOR, SHORTER_PART) } else { effort(work, 1.0) };
+        with_few_stopovers(&mut planner, for_safe_moves);
+        if longer.waiting(false).count() < planner.waiting(false).count() {
             planner = longer;
         }
     }
@@ -170,31 +174,33 @@ fn with_few_stopovers(planner: &mut Planner<'_, '_>, clock: Clock<'_>) -> bool {
     }
 }
 
-/// For sites whose free room is in pieces too small to use. Each copy in turn, from the largest down, has
-/// smaller ones cleared out of its way, which get to their targets when their own turn comes. Says whether all arrived.
+/// For sites whose free room is in pieces too small to use. Each copy in turn, from the largest down, has room
+/// gathered for it by moving smaller ones, which get to their targets when their own turn comes. Says whether all arrived.
 ///
 /// It ends, because no copy leaves its target but for a larger one to arrive.
 fn largest_first(planner: &mut Planner<'_, '_>) -> bool {
     let (instance, target) = (planner.itinerary.cluster.instance, planner.target);
     let itinerary = &planner.itinerary;
     let mut order: Vec<usize> = itinerary.copies().filter(|&j| itinerary.sites[j].is_some()).collect();
-    order.sort_by_key(|&j| Reverse(itinerary.need(j, 0)));
+    order.sort_by(|&a, &b| planner.bulk(b).total_cmp(&planner.bulk(a)));
     // What leaves a site that takes nothing back uses up room for good, so it is held back at first.
     let is_barred = |j: usize| {
         itinerary.sites[j].is_some_and(|site| !instance.problem.allows(itinerary.fragment(j), site))
     };
     let is_held: Vec<bool> = itinerary.copies().map(is_barred).collect();
     for holds_back in [true, false] {
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
+        // The deeper searches take far longer, so they wait for a pass in which no copy arrives.
+        let mut depth = 1;
+        while depth <= DEPTH {
+            let mut changed = false;
             planner.effort.spend(order.len() / SKIPS_PER_WORK);
             for &j in &order {
-                if planner.has_arrived(j) || (holds_back && is_held[j]) {
-                    continue;
+                if !planner.has_arrived(j) && !(holds_back && is_held[j]) {
+                    planner.gathers_for = Some(j);
+                    changed |= planner.try_clearing(j, target[j], depth, &mut vec![j]);
                 }
-                planner.parks_below = planner.itinerary.need(j, 0);
-                changed |= (1..=DEPTH).any(|depth| planner.try_clearing(j, target[j], depth, &mut vec![j]));
             }
+            depth = if changed { 1 } else { depth + 1 };
         }
     }
     order.iter().all(|&j| planner.has_arrived(j))

@@ -49,6 +49,12 @@ impl<'t> Residents<'t> {
         }
     }
 
+    /// Those that have yet to move and then the others, each in order of size.
+    pub fn all(&mut self, itinerary: &Itinerary<'_, '_>, site: u16) -> Vec<usize> {
+        let index = self.indexes[0].get_or_insert_with(|| index(itinerary, self.target, 0));
+        index[usize::from(site)].iter().flatten().map(|key| key.1.0).collect()
+    }
+
     /// The next resident to try, of those whose need is in `needs`.
     pub fn next(
         &mut self,

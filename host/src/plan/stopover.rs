@@ -1,5 +1,6 @@
 //! Gets one copy to its target by parking what is in its way on spare sites.
 
+use super::bulk::Bulk;
 use super::itinerary::{Itinerary, Move, Routes};
 use super::residents::{Cursor, Residents};
 use crate::engine::Effort;
@@ -13,11 +14,13 @@ pub(super) struct Planner<'a, 't> {
     /// It changes only through `go` and `rewind`, which keep `residents` in step.
     pub itinerary: Itinerary<'a, 't>,
     pub target: &'t [u16],
-    residents: Residents<'t>,
+    pub residents: Residents<'t>,
     /// In moves that are weighed.
     pub effort: Effort<'t>,
-    /// Of the copies that are on their target, only those smaller than this may be parked.
-    pub parks_below: i128,
+    /// If set, room is gathered by trades, and of the copies that are on their target, only those of less bulk than
+    /// this one may be parked.
+    pub gathers_for: Option<usize>,
+    pub bulk: Bulk<'a>,
 }
 
 /// The search for residents whose leaving would help a copy onto a full site.
@@ -31,7 +34,12 @@ impl<'a, 't> Planner<'a, 't> {
     pub fn new(instance: &'a Instance<'a>, routes: &'t Routes, effort: Effort<'t>) -> Self {
         let (itinerary, target) = (Itinerary::new(instance, routes), &routes.targets[..]);
         let residents = Residents::new(target, instance.sizes.len());
-        Self { itinerary, target, residents, effort, parks_below: i128::MAX }
+        let bulk = Bulk::new(&itinerary.cluster);
+        Self { itinerary, target, residents, effort, gathers_for: None, bulk }
+    }
+
+    pub fn bulk(&self, copy: usize) -> f64 {
+        self.bulk.of(self.itinerary.fragment(copy))
     }
 
     pub fn has_arrived(&self, copy: usize) -> bool {
@@ -61,15 +69,15 @@ impl<'a, 't> Planner<'a, 't> {
     }
 
     /// Takes back all but the first `mark` moves.
-    fn rewind(&mut self, mark: usize) {
+    pub fn rewind(&mut self, mark: usize) {
         for &Move { copy, from, to } in self.itinerary.moves[mark..].iter().rev() {
             self.residents.relocate(&self.itinerary, copy, Some(to), from);
         }
         self.itinerary.rewind(mark);
     }
 
-    fn may_park(&self, copy: usize) -> bool {
-        !self.has_arrived(copy) || self.itinerary.need(copy, 0) < self.parks_below
+    pub fn may_park(&self, copy: usize) -> bool {
+        !self.has_arrived(copy) || self.gathers_for.is_none_or(|other| self.bulk(copy) < self.bulk(other))
     }
 
     /// As `clear_way`, but leaves all as it was if that fails.
@@ -126,13 +134,18 @@ impl<'a, 't> Planner<'a, 't> {
                         return false;
                     }
                 }
+                Some(Obstacle::Full) if self.gathers_for.is_some() => {
+                    if !self.trade(copy, to, held) {
+                        return false;
+                    }
+                }
                 Some(Obstacle::Full) => {
                     let eviction = eviction.get_or_insert_with(|| self.eviction(copy, to));
                     let Some(resident) = self.next_resident(eviction, depth, held) else {
                         return false;
                     };
                     let helps = eviction.lacking.iter().any(|&r| self.itinerary.need(resident, r) > 0);
-                    if helps && !held.contains(&resident) && self.may_park(resident) {
+                    if helps && !held.contains(&resident) {
                         self.park(resident, &|site| site != to, depth, held);
                     }
                 }
@@ -174,7 +187,6 @@ impl<'a, 't> Planner<'a, 't> {
             }
             (cursor.has_arrived, cursor.last) = (true, None);
         }
-        let most = if cursor.resource == 0 { most.min(self.parks_below - 1) } else { most };
         self.residents.next(itinerary, cursor, least..=most)
     }
 

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use serde_json::{Value, json};
 
+use super::cluster::Cluster;
 use super::itinerary::{Itinerary, Routes};
 use super::residents::{Cursor, Residents};
 use super::stopover::Planner;
@@ -120,6 +121,42 @@ fn residents_come_by_best_fit() {
             residents.relocate(&itinerary, j, itinerary.sites[j], Some(to));
             itinerary.put(j, Some(to));
         }
+    }
+}
+
+/// Sizes up to 24 and cpu up to 16, on sites that have room for about 1 more of each.
+#[test]
+fn room_for_two_resources_is_gathered_from_scraps() {
+    const SITES: usize = 24;
+    for seed in 0..3 {
+        let mut random = Random::new(seed);
+        let mut needs = Vec::from_iter(
+            (0..25 * SITES).map(|_| [24f64, 16.0].map(|most| most.powf(random.fraction()) as usize)),
+        );
+        needs.sort_by_key(|[size, cpu]| Reverse(size + cpu));
+        // Each fragment, from the largest down, goes where it leaves the loads most even.
+        let mut pack = || {
+            let (mut loads, mut sites) = ([[0; 2]; SITES], Vec::from_iter(0..SITES));
+            let place = |&[size, cpu]: &[usize; 2]| {
+                random.shuffle(&mut sites);
+                let site =
+                    *sites.iter().min_by_key(|&&s| loads[s][0] * size + 2 * loads[s][1] * cpu).unwrap();
+                loads[site] = [loads[site][0] + size, loads[site][1] + cpu];
+                site
+            };
+            Vec::from_iter(needs.iter().map(place))
+        };
+        let (today, end) = (pack(), pack());
+        let rows = Vec::from_iter((0..needs.len()).map(|j| (needs[j], today[j], end[j])));
+        let (problem, target) = problem(&rows, &[1; SITES], &[]);
+        let (instance, target) = (Instance::new(&problem).unwrap(), Layout::Single(target));
+        let routes = Routes::new(&instance, &target);
+        untimed(|clock| {
+            let mut planner = Planner::new(&instance, &routes, Effort::new(3_000_000, clock));
+            assert!(largest_first(&mut planner), "seed {seed}");
+            let mut replay = Cluster::today(&instance);
+            assert!(replay.try_steps(planner.itinerary.into_cluster().steps) && replay.layout() == target);
+        });
     }
 }
 

@@ -15,11 +15,14 @@ use crate::instance::{Bars, Instance};
 use crate::model::decimal::Zero;
 use crate::model::layout::Layout;
 use crate::model::plan::{Obstacle, Waiting};
+use crate::plan::bulk::Bulk;
 use crate::plan::cluster::Cluster;
 use crate::plan::{Stuck, with_grace};
 
 /// The part of the remaining time or steps that each search gets. The first placement usually has a plan.
 const ROUNDS: [f64; 4] = [0.85, 0.6, 0.6, 1.0];
+/// Of the fragments that wait for room, those with this part of the largest bulk are taken to hold up the rest.
+const CULPRIT_PART: f64 = 0.5;
 /// Where some replicas cannot trade zones, a search with this part comes first, only to say what that costs.
 const PROBE: f64 = 0.15;
 /// The part of the remaining time for a repair of today's placement, which may need fewer moves than the search's.
@@ -124,7 +127,13 @@ fn rule_out(stuck: &Stuck<'_>, locked: &[(usize, bool)], bars: &mut Bars) {
         can_stay
     };
     locked.iter().for_each(|&(j, by_zone)| _ = keep_in(bars, j, by_zone));
-    for &Waiting { fragment: j, to, obstacle, .. } in &stuck.blockage.waiting {
+    let (waiting, lacks_room) =
+        (&stuck.blockage.waiting, |one: &&Waiting| one.obstacle == Some(Obstacle::Full));
+    let bulk = Bulk::new(&Cluster::today(instance));
+    let largest = waiting.iter().filter(lacks_room).map(|one| bulk.of(one.fragment)).fold(0.0, f64::max);
+    let culprits =
+        waiting.iter().filter(|one| !lacks_room(one) || bulk.of(one.fragment) >= CULPRIT_PART * largest);
+    for &Waiting { fragment: j, to, obstacle, .. } in culprits {
         if !keep_in(bars, j, matches!(obstacle, Some(Obstacle::Conflict { .. }))) {
             bars.add(j, |s| s == to);
         }
