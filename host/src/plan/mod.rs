@@ -195,7 +195,7 @@ fn largest_first(planner: &mut Planner<'_, '_>) -> bool {
             let mut changed = false;
             planner.effort.spend(order.len() / SKIPS_PER_WORK);
             for &j in &order {
-                if !planner.has_arrived(j) && !(holds_back && is_held[j]) {
+                if !(planner.has_arrived(j) || holds_back && is_held[j]) {
                     planner.gathers_for = Some(j);
                     changed |= planner.try_clearing(j, target[j], depth, &mut vec![j]);
                 }
