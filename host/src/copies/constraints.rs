@@ -138,7 +138,7 @@ impl Constraints {
             is_exact &= scaled.factor == 1.0;
             on_copies = if measure == Measure::Primaries { on_copies } else { limits.len() };
         }
-        let data = problem.max_data_moved.as_ref().and_then(|limit| to_fixed(limit, instance.size_places[0]));
+        let data = instance.data_budget();
         let (empty, weights) = (0..n).flat_map(|site| edges.iter().map(move |edges| edges[site])).unzip();
         Self {
             needs: (0..members.len()).flat_map(|unit| needs.iter().map(move |needs| needs[unit])).collect(),

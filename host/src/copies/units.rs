@@ -175,6 +175,12 @@ impl<'a> Units<'a> {
         self.rules.len()
     }
 
+    /// Leaves only this part of the budget of data.
+    pub fn limit_data(&mut self, part: f64) {
+        let [_, data] = &mut self.constraints.budgets;
+        *data = libm::floor(part * *data);
+    }
+
     /// Of one copy.
     pub(super) fn size(&self, unit: usize) -> f64 {
         self.members[unit].iter().map(|&j| self.sizes[j]).sum()

@@ -127,6 +127,19 @@ impl Instance<'_> {
         self.sizes.iter().map(move |sizes| sizes[fragment])
     }
 
+    /// `max_data_moved`, in the units of `sizes`.
+    pub fn data_budget(&self) -> Option<i128> {
+        let limit = self.problem.max_data_moved.as_ref().filter(|_| self.problem.has_today)?;
+        to_fixed(limit, self.size_places[0])
+    }
+
+    /// Whether that is less than the moves that are allowed would take, at the mean size.
+    pub fn is_short_of_data(&self) -> bool {
+        let moves = self.problem.exceeded_budget(self.m).unwrap_or(self.m) as f64;
+        let needed = || self.sizes[0].iter().sum::<i128>() as f64 * moves / self.m as f64;
+        self.data_budget().is_some_and(|budget| (budget as f64) < needed())
+    }
+
     /// For each fragment, its place in `groups`.
     pub fn group_of(&self) -> Vec<usize> {
         let mut group_of = vec![0; self.m];

@@ -29,11 +29,14 @@ impl<'a> Instance<'a> {
                 Measure::Primaries => 1.0 / instance.part_of_primaries(row),
                 _ => libm::exp10(instance.size_places[row] as f64),
             };
+            let today = problem.measured(bands.measure, &problem.homes());
             for (site, limit) in limits[row].iter_mut().enumerate() {
                 let Some([low, high]) = bands.of(site).map(|band| band.each_ref().map(approximate)) else {
                     continue;
                 };
-                *limit = limit.min(scale * (low + BAND_PART * (high - low)));
+                // What is within its band today need not move.
+                let most = (low + BAND_PART * (high - low)).max(approximate(&today[site]).min(high));
+                *limit = limit.min(scale * most);
             }
         }
         for (row, limits) in limits.into_iter().enumerate() {

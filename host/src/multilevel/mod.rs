@@ -41,6 +41,7 @@ use crate::model::problem::Placement;
 
 /// Whether the tuned method takes this path, rather than the core's.
 pub(crate) fn suits(instance: &Instance<'_>) -> bool {
+    let (m, n, links) = (instance.groups.len(), instance.n, instance.traffic.len());
     // Whatever a controller can hold gets the same search on a host.
     if instance.least_core_bytes() <= CONTROLLER_BYTES {
         return false;
@@ -48,18 +49,18 @@ pub(crate) fn suits(instance: &Instance<'_>) -> bool {
     // Where rules tie most fragments down, the core's shakes end cheaper: by a fifth among replicas that must be apart,
     // and by a twentieth where a tight limit on moves meets heavy access.
     let replicas: usize = instance.problem.apart.iter().map(|group| group.fragments.len()).sum();
+    let is_traffic = is_mostly_traffic(instance);
     let is_tight = instance.problem.exceeded_budget(instance.m / 2).is_some();
-    if (2 * replicas > instance.m || is_tight && own_share(instance) > OWN_SHARE) && instance.fits_core() {
+    if (2 * replicas > instance.m || is_tight && !is_traffic) && instance.fits_core() {
         return false;
     }
-    instance.m * instance.n > DENSE_CELLS || is_graph(instance)
+    let is_sparse = m >= FRAGMENTS_PER_SITE * n && links >= m / 2 && links / m <= m / SPARSENESS;
+    instance.m * n > DENSE_CELLS || is_sparse && is_traffic && nearness_pays(instance)
 }
 
-/// Whether the cost is mostly sparse traffic, with many fragments to a site.
-pub(crate) fn is_graph(instance: &Instance<'_>) -> bool {
-    let (m, n, links) = (instance.groups.len(), instance.n, instance.traffic.len());
-    let is_sparse = m >= FRAGMENTS_PER_SITE * n && links >= m / 2 && links / m <= m / SPARSENESS;
-    is_sparse && own_share(instance) <= OWN_SHARE && nearness_pays(instance)
+/// Whether the traffic between fragments outweighs their own costs.
+pub(crate) fn is_mostly_traffic(instance: &Instance<'_>) -> bool {
+    own_share(instance) <= OWN_SHARE
 }
 
 /// Whether traffic within a site costs at most half of the mean. Otherwise there is no sense in contracting edges.

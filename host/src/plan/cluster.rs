@@ -1,6 +1,6 @@
 //! The sites as they are while a plan is carried out, and what makes one step safe.
 
-use crate::instance::Instance;
+use crate::instance::{Instance, UNLIMITED};
 use crate::model::layout::{Layout, Sites};
 use crate::model::plan::{Obstacle, Transit};
 use crate::model::rules::capacity::Room;
@@ -13,6 +13,8 @@ pub(crate) struct Cluster<'a> {
     pub room: Room,
     /// The steps so far.
     pub steps: Vec<Transit>,
+    /// What they leave of `max_data_moved`.
+    pub data_left: i128,
 }
 
 impl<'a> Cluster<'a> {
@@ -22,7 +24,13 @@ impl<'a> Cluster<'a> {
         for (j, sites) in held.iter().enumerate() {
             sites.iter().for_each(|&site| room.take(site, instance.needs(j)));
         }
-        Self { instance, held, room, steps: Vec::new() }
+        Self {
+            instance,
+            held,
+            room,
+            steps: Vec::new(),
+            data_left: instance.data_budget().unwrap_or(UNLIMITED),
+        }
     }
 
     pub fn layout(&self) -> Layout {
@@ -80,17 +88,20 @@ impl<'a> Cluster<'a> {
         }
     }
 
-    /// Takes all the steps if each is safe, and otherwise none. Says which.
+    /// Takes all the steps if each is safe and the budget of data lasts, and otherwise none. Says which.
     pub fn try_steps(&mut self, steps: impl IntoIterator<Item = Transit>) -> bool {
-        let mark = self.steps.len();
+        let (mark, mut data_left) = (self.steps.len(), self.data_left);
         for step in steps {
-            if !self.is_safe(step) {
+            let is_copied = step.to.is_some() && !self.held[step.fragment].is_empty();
+            data_left -= if is_copied { self.instance.sizes[0][step.fragment] } else { 0 };
+            if data_left < 0 || !self.is_safe(step) {
                 self.steps.split_off(mark).into_iter().rev().for_each(|step| self.shift(step.reversed()));
                 return false;
             }
             self.shift(step);
             self.steps.push(step);
         }
+        self.data_left = data_left;
         true
     }
 }

@@ -111,6 +111,9 @@ impl<'a, 'r> Itinerary<'a, 'r> {
     pub fn into_cluster(mut self) -> Cluster<'a> {
         let steps: Vec<_> =
             self.moves.iter().map(|step| self.transit(step.copy, step.from, Some(step.to))).collect();
+        let (instance, moved) = (self.cluster.instance, steps.iter().map(|step| step.fragment));
+        let copied = moved.filter(|&j| instance.current(j).is_some()).map(|j| instance.sizes[0][j]);
+        self.cluster.data_left = copied.fold(self.cluster.data_left, i128::saturating_sub);
         self.cluster.steps.extend(steps);
         self.cluster
     }

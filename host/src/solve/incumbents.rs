@@ -1,5 +1,6 @@
 //! The best placements so far, with a plan and without.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::options::Options;
@@ -7,7 +8,7 @@ use crate::copies::{self, Scope};
 use crate::engine::Clock;
 use crate::instance::Instance;
 use crate::model::candidate::Candidate;
-use crate::model::decimal::plain;
+use crate::model::decimal::{approximate, plain};
 use crate::model::layout::Layout;
 use crate::model::plan::{Action, Blockage, Obstacle, Transit, Waiting};
 use crate::model::warning::{Warning, WarningKind, Warnings};
@@ -26,6 +27,8 @@ pub(super) struct Incumbents<'a> {
     pub reachable: Option<Candidate>,
     /// The best placement that got stuck, and why.
     blocked: Option<(Candidate, Blockage<'a>)>,
+    /// For the last plan that copied more than it may: the part of that which was not for stopovers.
+    pub direct_part: Cell<Option<f64>>,
 }
 
 impl<'a> Incumbents<'a> {
@@ -39,6 +42,7 @@ impl<'a> Incumbents<'a> {
             staying: None,
             reachable: None,
             blocked: None,
+            direct_part: Cell::new(None),
         };
         let today = if is_partial { Some(problem.homes()) } else { problem.today() };
         this.reachable = today.and_then(|today| this.candidate(today));
@@ -70,6 +74,9 @@ impl<'a> Incumbents<'a> {
         };
         let obstacle =
             if problem.max_data_moved.is_some() && candidate.data_copied(problem) > problem.max_data_moved {
+                let copied = candidate.data_copied(problem).map(|copied| approximate(&copied));
+                self.direct_part
+                    .set(copied.map(|copied| approximate(&problem.data_moved(&candidate.layout)) / copied));
                 Obstacle::OverBudget
             } else if self.staying.as_ref().is_some_and(is_too_dear) {
                 Obstacle::TooDear

@@ -1,6 +1,7 @@
 //! From a named problem to a placement, a bound and a plan.
 
 mod advice;
+mod allowance;
 mod best_effort;
 mod incumbents;
 mod options;

@@ -21,9 +21,12 @@ use crate::plan::{Stuck, with_grace};
 
 /// The part of the remaining time or steps that each search gets. The first placement usually has a plan.
 const ROUNDS: [f64; 4] = [0.85, 0.6, 0.6, 1.0];
+/// The same under a tight budget of data, where a second try is common.
+const DATA_ROUNDS: [f64; 4] = [0.6, 0.6, 0.6, 1.0];
 /// Of the fragments that wait for room, those with this part of the largest bulk are taken to hold up the rest.
 const CULPRIT_PART: f64 = 0.5;
-/// Where some replicas cannot trade zones, a search with this part comes first, only to say what that costs.
+/// A search with this part comes first where some replicas cannot trade zones, to say what that costs, and where the
+/// data moved is limited, to learn how much of it stopovers take.
 const PROBE: f64 = 0.15;
 /// The part of the remaining time for a repair of today's placement, which may need fewer moves than the search's.
 const REPAIR_PART: f64 = 0.3;
@@ -49,8 +52,9 @@ pub(super) fn rebalance<'a>(
     }
     let (mut bars, mut start) = (instance.bars.clone(), None);
     let locked = locked_replicas(instance);
-    let probe = (!locked.is_empty()).then_some(PROBE);
-    for (round, part) in probe.into_iter().chain(ROUNDS).enumerate() {
+    let probe = (!locked.is_empty() || instance.is_short_of_data()).then_some(PROBE);
+    let rounds = if instance.is_short_of_data() { DATA_ROUNDS } else { ROUNDS };
+    for (round, part) in probe.into_iter().chain(rounds).enumerate() {
         let found = searcher.search(&bars, start.as_ref(), clock, part)?;
         let searched = clock.now();
         let Some(found) = found.and_then(|found| incumbents.candidate(tidy(found))) else {
@@ -63,13 +67,18 @@ pub(super) fn rebalance<'a>(
         start = Some(found.layout.clone());
         let may_move_idly =
             instance.is_single && instance.problem.move_price.is_zero() && found.moved > searcher.least.moves;
+        incumbents.direct_part.take();
         let stuck = incumbents.offer(found, None, clock);
+        let direct_part = incumbents.direct_part.take();
         if let Some(stuck) = &stuck {
             incumbents.descend_safely(stuck.cluster.clone(), Scope::All, clock);
-            if round == 0 {
+            if round == 0 && !stuck.cluster.steps.is_empty() {
                 incumbents.descend_safely(Cluster::today(instance), Scope::All, clock);
             }
-            rule_out(stuck, &locked, &mut bars);
+            match direct_part {
+                Some(part) => searcher.allowance.lower(part),
+                None => rule_out(stuck, &locked, &mut bars),
+            }
         } else if round == 0 && is_tuned && may_move_idly && !incumbents.can_stay() {
             incumbents.descend_safely(Cluster::today(instance), Scope::All, clock.part(REPAIR_PART));
         }
@@ -77,10 +86,10 @@ pub(super) fn rebalance<'a>(
         let has_time = clock.lasts(2 * (clock.now() - searched));
         let has_more =
             searcher.has_steps().unwrap_or(searcher.is_timed()) && has_time && !searcher.met_target;
-        if clock.is_up()
-            || searcher.has_steps() == Some(false)
-            || !((has_more && instance.is_single) || stuck.is_some())
-        {
+        let is_probe = round == 0 && probe.is_some() && !instance.is_single;
+        let may_raise = stuck.is_none() && searcher.allowance.raise();
+        let goes_on = stuck.is_some() || is_probe || may_raise || (has_more && instance.is_single);
+        if clock.is_up() || searcher.has_steps() == Some(false) || !goes_on {
             break;
         }
     }

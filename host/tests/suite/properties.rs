@@ -257,6 +257,18 @@ fn nearly_full_sites_do_not_block_the_best_placement() {
     }
 }
 
+#[test]
+fn a_budget_of_data_is_shared_between_moves_and_stopovers() {
+    for seed in 0..3 {
+        let (model, mut document) = crowded_problem(seed, 200, 16);
+        document["max_data_moved"] = json!(2000);
+        let result = solve(&document, 6000);
+        assert!(model.verify(&result).is_some() && result["moves"].is_array(), "seed {seed}");
+        let [moved, copied] = ["data_moved", "data_copied"].map(|key| result[key].as_u64().unwrap());
+        assert!(moved > 1200 && copied <= 2000, "seed {seed}: {moved} {copied}");
+    }
+}
+
 /// Fragments of size 0 with nothing to send change no cost, but keep the exact search from replacing the bound.
 #[test]
 fn the_relaxed_bound_is_never_above_the_optimum() {

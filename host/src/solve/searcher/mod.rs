@@ -1,10 +1,12 @@
 //! Runs the searches of one solve, on this machine's threads or on a controller, and adds up their figures.
 
+mod copies;
+
 use devns_core::Kernel;
 
+use super::allowance::Allowance;
 use super::options::Options;
 use super::progress::Reporter;
-use crate::copies::{Aim, Start, Units};
 #[cfg(feature = "device")]
 use crate::engine::device::Device;
 use crate::engine::{Algorithm, Clock, Found, Job, Watch, baselines, kernel_name, multilevel};
@@ -18,8 +20,6 @@ use crate::proof::change::LeastChange;
 
 /// Fewer threads run than were asked for if their storage would come to more than this.
 const MEMORY: u64 = 4 << 30;
-/// The multilevel search's part of a search for copies on a traffic graph.
-const PRIMARIES_PART: f64 = 0.5;
 
 /// What runs the searches.
 enum Place {
@@ -118,6 +118,7 @@ pub(super) struct Searcher<'a> {
     pub met_target: bool,
     /// For a placement within all bands.
     pub least: LeastChange,
+    pub allowance: Allowance,
     reporter: Reporter<'a>,
     place: Place,
     searches: u64,
@@ -144,6 +145,7 @@ impl<'a> Searcher<'a> {
             target: None,
             met_target: false,
             least: LeastChange::of(instance, true),
+            allowance: Allowance::WHOLE,
             reporter,
             place,
             searches: 0,
@@ -210,19 +212,7 @@ impl<'a> Searcher<'a> {
     ) -> Result<Option<Layout>> {
         let (instance, target) = (self.instance, self.target.clone());
         if !instance.is_single {
-            // The multilevel search knows no limit on the data moved.
-            let is_seeded = start.is_none()
-                && instance.problem.max_data_moved.is_none()
-                && crate::multilevel::is_graph(instance);
-            let first = if is_seeded { PRIMARIES_PART * part } else { 0.0 };
-            let seed = if is_seeded { self.place_primaries(bars, clock, first)? } else { None };
-            let start = Start { layout: seed.as_ref().or(start), is_structured: seed.is_some() };
-            return self.search_copies(
-                &Units::new(instance, bars),
-                start,
-                clock,
-                (part - first) / (1.0 - first),
-            );
+            return self.search_seeded(bars, start, clock, part);
         }
         let confirms = |placement: &[u16]| {
             target.as_ref().is_some_and(|target| instance.problem.cost(&placement.into()) <= *target)
@@ -242,42 +232,6 @@ impl<'a> Searcher<'a> {
             return self.search(bars, start, clock, part);
         }
         Ok(found.map(Layout::Single))
-    }
-
-    /// A start for the search for copies, which cannot see the structure of a traffic graph.
-    fn place_primaries(&mut self, bars: &Bars, clock: Clock<'_>, part: f64) -> Result<Option<Layout>> {
-        let (instance, threads) = (self.instance, self.options.threads);
-        let primaries = Instance::of_primaries(instance.problem)?;
-        let found = self.run(clock, part, |_, job, steps, watch| {
-            let job = Job { steps: steps(multilevel::default_budget(&primaries)), ..job };
-            // Its costs leave the other copies out, so they are not reported.
-            let found =
-                multilevel::run(job, &primaries, bars, threads, true, &mut |done, _| watch(done, None))?;
-            Ok(Found { trace: Vec::new(), ..found })
-        })?;
-        Ok(found.map(|sites| instance.led_by(&sites)))
-    }
-
-    /// As [`search`](Self::search), by the search for copies. Its placement may break rules.
-    pub fn search_copies(
-        &mut self,
-        units: &Units<'_>,
-        start: Start<'_>,
-        clock: Clock<'_>,
-        part: f64,
-    ) -> Result<Option<Layout>> {
-        let (options, least_cost) = (self.options, self.least.cost(self.instance));
-        let aim =
-            Aim { target: options.target.as_ref(), least_cost: &least_cost, least_moves: self.least.moves };
-        self.run(clock, part, |_, job, steps, watch| {
-            units.search(
-                Job { steps: steps(units.default_budget()), ..job },
-                start,
-                aim,
-                options.threads,
-                watch,
-            )
-        })
     }
 
     /// Gives a search its job, its steps from its default, and its way to report. Adds up what it did.
