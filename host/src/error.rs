@@ -46,6 +46,12 @@ impl Error {
         self
     }
 
+    #[cfg(feature = "systems")]
+    pub(crate) fn with_help(mut self, help: impl Display) -> Self {
+        self.0.help = help.to_string();
+        self
+    }
+
     pub(crate) fn showing(mut self, excerpt: &str) -> Self {
         self.0.excerpt = Some(excerpt.trim().to_owned()).filter(|text| !text.is_empty());
         self

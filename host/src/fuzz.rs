@@ -1,5 +1,7 @@
 //! The ways in for `cargo fuzz`. This module exists in no other build.
 
+pub mod systems;
+
 use std::io::{Cursor, Write};
 use std::path::Path;
 

@@ -5,8 +5,8 @@
 //! a bound and a [`Plan`], and [`Problem::check`] prices a placement of your own. To price moves yourself or run
 //! without a heap, use `devns-core`.
 //!
-//! The default features `cli`, `study` and `device` make the `devns` command. A library needs none of them, except
-//! `device` to search on a controller. `workbook`, which `cli` turns on, reads .xlsx and .ods files.
+//! The default features `cli`, `study`, `systems` and `device` make the `devns` command. A library needs none of them,
+//! except `device` to search on a controller. `workbook`, which `cli` turns on, reads .xlsx and .ods files.
 //!
 //! ```
 //! use devns::{Options, Problem, Status};
@@ -48,6 +48,8 @@ mod rows;
 mod solve;
 #[cfg(feature = "study")]
 mod study;
+#[cfg(feature = "systems")]
+mod systems;
 mod text;
 
 #[cfg(feature = "cli")]

@@ -8,6 +8,9 @@ pub(crate) const FILE_BYTES: u64 = 8 << 30;
 #[cfg(feature = "workbook")]
 pub(crate) const WORKBOOK_BYTES: u64 = 512 << 20;
 pub(crate) const LINE_BYTES: usize = 256 << 20;
+/// What a live system's tool printed, or a result to export.
+#[cfg(feature = "systems")]
+pub(crate) const DUMP_BYTES: usize = 1 << 30;
 pub(crate) const SITES: usize = 2048;
 pub(crate) const FRAGMENTS: usize = 10_000_000;
 /// Fragments times sites: the core's gain matrix has this many cells.

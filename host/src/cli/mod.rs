@@ -5,8 +5,12 @@ mod bench;
 mod check;
 mod destinations;
 mod explain;
+#[cfg(feature = "systems")]
+mod export;
 #[cfg(feature = "study")]
 mod generate;
+#[cfg(feature = "systems")]
+mod import;
 mod output;
 #[cfg(feature = "study")]
 mod rank;
@@ -53,6 +57,14 @@ enum Command {
     Check(check::Args),
     /// Show what each copy of one fragment would cost on each site, and what bars it
     Explain(explain::Args),
+    /// Print a problem as JSON, from what a live system's own tools print
+    #[cfg(feature = "systems")]
+    #[command(subcommand)]
+    Import(import::Args),
+    /// Write a result's plan as a live system's own commands, one file for each wave
+    #[cfg(feature = "systems")]
+    #[command(subcommand)]
+    Export(export::Args),
     /// Print a random problem as JSON
     #[cfg(feature = "study")]
     #[command(subcommand)]
@@ -76,6 +88,10 @@ pub fn main() -> ExitCode {
         Command::Solve(args) => args.run(),
         Command::Check(args) => args.run(),
         Command::Explain(args) => args.run().map(done),
+        #[cfg(feature = "systems")]
+        Command::Import(args) => args.run().map(done),
+        #[cfg(feature = "systems")]
+        Command::Export(args) => args.run().map(done),
         #[cfg(feature = "study")]
         Command::Generate(args) => args.run().map(done),
         #[cfg(feature = "study")]

@@ -35,8 +35,10 @@ pub(crate) use number::Notation;
 #[cfg(feature = "cli")]
 pub(crate) use schema::schema;
 pub(crate) use source::Source;
+#[cfg(any(feature = "study", feature = "systems"))]
+pub(crate) use table::Table;
 #[cfg(feature = "study")]
-pub(crate) use table::{CommentedRows, Row, Table};
+pub(crate) use table::{CommentedRows, Row};
 
 use crate::{Error, Problem};
 use document::{BLOCK_BYTES, Document};

@@ -38,7 +38,10 @@ impl Gap {
 impl Source {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let store = Store::open(path)?;
+        Self::of(Store::open(path)?)
+    }
+
+    pub fn of(store: Store) -> Result<Self> {
         #[cfg(feature = "workbook")]
         if store.is_zip()? {
             return Self::whole(super::workbook::read_table(&store)?);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. Each may use only those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "text",
     "error",
     "limits",
@@ -21,6 +21,7 @@ const LAYERS: [&str; 18] = [
     "formats",
     "report",
     "study",
+    "systems",
     "cli",
     "fuzz",
 ];

@@ -20,5 +20,6 @@ mod run;
 mod schema;
 mod signals;
 mod study;
+mod systems;
 mod warnings;
 mod workbooks;
