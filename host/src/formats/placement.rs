@@ -6,18 +6,23 @@ use super::json::check_version;
 use super::node::Node;
 use super::number::Notation;
 use super::source::Source;
-use super::table::{CommentedRows, Table};
+use super::table::{CommentedRows, Table, parts};
 use super::tokens::Tokens;
 use crate::error::{Error, Result};
 use crate::formats::write::{RESULT_VERSION, needs_guard};
 use crate::limits;
 use crate::model::check::PartialPlacement;
 use crate::model::decimal::{Decimal, plain};
-use crate::model::layout::Layout;
+use crate::model::layout::{Layout, Sites};
 use crate::model::names::Names;
 use crate::model::problem::{Placement, Problem};
 use crate::model::warning::{Warning, WarningKind, Warnings};
-use crate::text::counted;
+use crate::text::{counted, quoted};
+
+/// The column that says which copy is the primary, and its words.
+pub(super) const ROLE: &str = "role";
+pub(super) const PRIMARY: &str = "primary";
+pub(super) const REPLICA: &str = "replica";
 
 /// The placement, and any warnings about it.
 pub(crate) fn read(problem: &Problem, source: Source) -> Result<(Layout, Warnings)> {
@@ -39,7 +44,7 @@ pub(crate) fn read(problem: &Problem, source: Source) -> Result<(Layout, Warning
             };
             return Ok((Layout::Single(placement?), warnings));
         }
-        read_table(problem, &mut sites, Table::head(source, limits::FRAGMENTS, "fragments")?, &mut warnings)?;
+        read_table(problem, &mut sites, Table::head(source, limits::ROWS, "rows")?, &mut warnings)?;
     }
     Ok((sites.finish(&mut warnings).map_err(|error| error.at(name))?, warnings))
 }
@@ -75,6 +80,19 @@ fn read_result(sites: &mut PartialPlacement<'_>, source: &Source) -> Result<()> 
     })
 }
 
+/// Whether a role is that of the primary.
+fn is_primary(role: &str) -> Result<bool> {
+    match role.to_lowercase().as_str() {
+        PRIMARY | "leader" => Ok(true),
+        REPLICA | "follower" => Ok(false),
+        _ => Err(Error::new(
+            format!("{} is not a role", quoted(role)),
+            format!("write {PRIMARY} or {REPLICA}"),
+        )),
+    }
+}
+
+/// A fragment's primary is on the row that has that role, or else is its first site.
 fn read_table(
     problem: &Problem,
     sites: &mut PartialPlacement<'_>,
@@ -82,23 +100,44 @@ fn read_table(
     warnings: &mut Warnings,
 ) -> Result<()> {
     let header = table.header(&["fragment", "site"])?;
-    let mut commented = CommentedRows::default();
-    table.each_row(header.row, |row| {
-        commented.note(row);
-        let held = row.parse(header.column("site"), |cell| {
-            let cell = unguarded(&problem.site_names, cell);
-            // One row may hold all of a fragment's sites, joined as in fragments.csv.
-            let is_one = problem.site_names.get_in_any_case(cell).is_some();
-            let names = cell.split(|c| c == '|' && !is_one).filter(|name| !name.trim().is_empty());
-            names.map(|name| sites.site(name).map(Some)).collect::<Result<Vec<_>>>()
+    let [fragment, site, role] = ["fragment", "site", ROLE].map(|name| header.column(name));
+    let has_roles = role != usize::MAX && problem.fragments.has_several_copies();
+    let (mut commented, mut is_placed) = (CommentedRows::default(), vec![false; problem.fragments.len()]);
+    // Primaries must come first, so there is a pass for each role, and one for the rows without any.
+    let passes: &[Option<bool>] = if has_roles { &[Some(true), Some(false), None] } else { &[None] };
+    for &pass in passes {
+        table.each_row(header.row, |row| {
+            if has_roles && row.optional(role, is_primary)? != pass {
+                return Ok(());
+            }
+            commented.note(row);
+            let held = row.parse(site, |cell| sites_in(problem, sites, cell))?;
+            row.parse(fragment, |cell| {
+                let name = unguarded(&problem.fragment_names, cell);
+                sites.add(name, None)?;
+                let j = problem.fragment_names.get_in_any_case(name).filter(|_| !held.is_empty());
+                let was_placed = j.map(|j| std::mem::replace(&mut is_placed[j], true));
+                let fault = match (pass, was_placed) {
+                    (Some(true), Some(true)) => "a second primary",
+                    (Some(false), Some(false)) => "no primary",
+                    _ => return held.into_iter().try_for_each(|site| sites.add(name, Some(site))),
+                };
+                let help = format!("give just one of its rows the role {PRIMARY}");
+                Err(Error::new(format!("{} has {fault}", quoted(name)), help))
+            })
         })?;
-        row.parse(header.column("fragment"), |cell| {
-            let name = unguarded(&problem.fragment_names, cell);
-            [None].into_iter().chain(held).try_for_each(|site| sites.add(name, site))
-        })
-    })?;
+    }
     warnings.extend(commented.warnings(&table.source));
     Ok(())
+}
+
+/// One cell may hold all of a fragment's sites, joined as in fragments.csv.
+fn sites_in(problem: &Problem, sites: &mut PartialPlacement<'_>, cell: &str) -> Result<Sites> {
+    let cell = unguarded(&problem.site_names, cell);
+    match problem.site_names.get_in_any_case(cell) {
+        Some(_) => Ok(Sites::from_slice(&[sites.site(cell)?])),
+        None => parts(cell).map(|name| sites.site(unguarded(&problem.site_names, name))).collect(),
+    }
 }
 
 /// One number to a line, unless those are a QAPLIB solution's size, cost and sites.

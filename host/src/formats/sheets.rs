@@ -1,5 +1,6 @@
 //! A solution's placement and plan as tables.
 
+use super::placement::{PRIMARY, REPLICA, ROLE};
 use super::write::{csv, text_cell};
 use crate::model::plan::{Step, StepKind};
 use crate::model::solution::Solution;
@@ -35,19 +36,32 @@ impl Solution<'_> {
         })
     }
 
-    /// Each copy as its fragment and its site, the primary first. A fragment that is not placed has a blank site.
-    pub(crate) fn placement_rows(&self) -> impl Iterator<Item = [&str; 2]> {
+    /// With several copies there is a column of roles, so that the rows may be sorted without losing the primaries.
+    pub(super) fn placement_columns(&self) -> &'static [&'static str] {
+        if self.problem.fragments.has_several_copies() {
+            &["fragment", "site", ROLE]
+        } else {
+            &["fragment", "site"]
+        }
+    }
+
+    /// A row for each copy, the primary first, with `text` applied to the user's names. A fragment that is not placed
+    /// has one row with a blank site.
+    pub(super) fn placement_rows(&self, text: fn(&str) -> String) -> impl Iterator<Item = Vec<String>> {
+        let (problem, width) = (self.problem, self.placement_columns().len());
         let fragments = self.best.iter().flat_map(|best| best.layout.iter().enumerate());
         fragments.flat_map(move |(j, sites)| {
-            let names =
-                sites.iter().map(|&site| self.problem.site(site)).chain(sites.is_empty().then_some(""));
-            names.map(move |site| [self.problem.fragment(j), site])
+            let roles = [PRIMARY].into_iter().chain(std::iter::repeat(REPLICA));
+            let copies = sites.iter().map(|&site| problem.site(site)).zip(roles);
+            let row = move |(site, role)| {
+                [problem.fragment(j), site, role].into_iter().take(width).map(text).collect()
+            };
+            copies.chain(sites.is_empty().then_some(("", ""))).map(row)
         })
     }
 
     pub(crate) fn placement_csv(&self) -> Option<String> {
-        let rows = self.placement_rows().map(|row| row.map(text_cell).to_vec());
-        self.best.as_ref().map(|_| csv(&["fragment", "site"], rows))
+        self.best.as_ref().map(|_| csv(self.placement_columns(), self.placement_rows(text_cell)))
     }
 
     /// A line for each fragment with its site's number, counted from 0, as gpmetis writes it.

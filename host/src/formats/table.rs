@@ -149,6 +149,11 @@ fn tidy(cell: &str) -> &str {
     unquoted.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
 }
 
+/// The names in a cell that holds a list.
+pub(super) fn parts(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split('|').map(str::trim).filter(|part| !part.is_empty())
+}
+
 /// A header as it is matched: `Apart zone` and `apart-zone` are `apart_zone`.
 pub(crate) fn heading(cell: &str) -> String {
     cell.trim_start_matches(['#', ' ']).to_lowercase().replace([' ', '-', '\u{a0}'], "_")

@@ -4,6 +4,7 @@ mod builder;
 mod cases;
 mod clusters;
 mod commands;
+mod copy_tables;
 mod device;
 mod forms;
 mod graphs;

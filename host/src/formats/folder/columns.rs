@@ -26,6 +26,9 @@ const fn quantity(column: Column) -> Column {
 
 pub(super) const CAPACITY: &str = "capacity";
 pub(super) const SIZE: &str = "size";
+const COPIES: &str = "copies";
+const MIN_PER_ZONE: &str = "min_per_zone";
+const MAX_PER_ZONE: &str = "max_per_zone";
 
 const SITE_WORDS: &[&str] = &["site", "node", "host", "broker", "server"];
 const FRAGMENT_WORDS: &[&str] = &["fragment", "shard", "partition", "table"];
@@ -41,9 +44,12 @@ pub(super) const SITES: [Column; 4] = [
     optional("state", &[]),
 ];
 
-pub(super) const FRAGMENTS: [Column; 9] = [
+pub(super) const FRAGMENTS: [Column; 12] = [
     required("name", FRAGMENT_WORDS),
     quantity(required(SIZE, &["bytes", "store", "disk", "storage", "weight"])),
+    optional(COPIES, &["replicas", "replication_factor"]),
+    optional(MIN_PER_ZONE, &[]),
+    optional(MAX_PER_ZONE, &[]),
     optional("current", SITE_WORDS),
     optional("pin", &[]),
     optional("allow", &[]),
@@ -63,8 +69,10 @@ pub(super) const TRAFFIC: [Column; 3] =
 pub(super) fn may_be_resource(heading: &str) -> bool {
     /// It numbers rows rather than measuring them.
     const KEY: &str = "id";
+    /// Users have folders from before there were copies, in which these may be resources.
+    const LATER: [&str; 3] = [COPIES, MIN_PER_ZONE, MAX_PER_ZONE];
     let is_ours = SITES.iter().chain(&FRAGMENTS).any(|column| column.name == heading);
-    !["", KEY].contains(&heading) && !is_ours
+    !["", KEY].contains(&heading) && (!is_ours || LATER.contains(&heading))
 }
 
 /// How well a heading names a column.

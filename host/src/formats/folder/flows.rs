@@ -1,4 +1,4 @@
-//! The tables of access and traffic.
+//! The tables of access, writes and traffic.
 
 use super::columns::{SITE_ROWS, TRAFFIC};
 use super::matrix::Matrix;
@@ -15,6 +15,7 @@ use crate::model::warning::WarningKind;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Access,
+    Writes,
     Traffic,
 }
 
@@ -25,9 +26,10 @@ pub(super) struct FlowTables {
 }
 
 impl FlowTables {
-    pub fn survey(access: Option<Document>, traffic: Option<Document>, draft: &mut Draft) -> Result<Self> {
+    /// `sources` are those of access, writes and traffic.
+    pub fn survey(sources: [Option<Document>; 3], draft: &mut Draft) -> Result<Self> {
         let mut flows = Self { sheets: Vec::new(), other_traffic: None };
-        for (kind, source) in [(Kind::Access, access), (Kind::Traffic, traffic)] {
+        for (kind, source) in [Kind::Access, Kind::Writes, Kind::Traffic].into_iter().zip(sources) {
             let Some(source) = source else { continue };
             let table = Table::head(source, limits::ROWS, "rows")?;
             if kind == Kind::Traffic && !has_header(&table, &TRAFFIC) {
@@ -70,10 +72,11 @@ fn read_rows(draft: &mut Draft, kind: Kind, sheet: &Sheet, amounts: &mut Quantit
         let from = row.parse(from, |name| draft.fragment(name))?;
         let to = row.parse(to, |name| match kind {
             Kind::Traffic => draft.fragment(name),
-            Kind::Access => draft.site(name).map(usize::from),
+            Kind::Access | Kind::Writes => draft.site(name).map(usize::from),
         })?;
         let flows = match kind {
             Kind::Access => &mut draft.problem.access,
+            Kind::Writes => &mut draft.problem.writes,
             Kind::Traffic => &mut draft.problem.traffic,
         };
         flows.push(from, to, &sheet.quantity(row, amounts)?.unwrap_or_default());

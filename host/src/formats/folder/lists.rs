@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::columns::FRAGMENTS;
+use super::copies::CopyColumns;
 use super::sheet::Sheet;
 use crate::error::Result;
 use crate::formats::keys;
-use crate::formats::table::Row;
+use crate::formats::table::{Row, parts};
 use crate::formats::units::Quantities;
 use crate::limits;
 use crate::model::decimal::Decimal;
@@ -61,15 +62,20 @@ impl Lists<'_> {
     }
 
     fn read_fragments(&mut self, draft: &mut Draft, sheet: &Sheet) -> Result<()> {
-        let [name, _, current, pin, allow, forbid, labels @ ..] = sheet.places::<{ FRAGMENTS.len() }>();
+        let [name, _, copies, min_per_zone, max_per_zone, current, pin, allow, forbid, labels @ ..] =
+            sheet.places::<{ FRAGMENTS.len() }>();
+        let copy_columns = CopyColumns { copies, min_per_zone, max_per_zone, current };
+        // Elasticsearch and others leave the primary out of their count of replicas.
+        let mut omits_primary = sheet.len > 0 && sheet.header.column("replicas") == copies;
         let mut groups = [const { Groups::new() }; GROUP_COLUMNS];
         sheet.read(draft, |draft, row| {
             let j = row.parse(name, |name| draft.name_fragment(name))?;
             let size = sheet.quantity(row, &mut self.sizes)?.unwrap_or_default();
             let further = self.further(sheet, row)?.into_iter();
             let further = further.map(|(resource, need)| (resource, need.unwrap_or_default()));
-            let mut copies = crate::model::draft::StatedCopies::default();
-            row.parse(current, |name| draft.add_current(&mut copies, name))?;
+            let copies = copy_columns.read(draft, row, j)?;
+            omits_primary &=
+                copies.wanted.is_some_and(|(_, most)| copies.current.len() == usize::from(most) + 1);
             let rules = SiteRules {
                 pin: row.optional(pin, |name| draft.site(name))?,
                 allow: row.optional(allow, |cell| parts(cell).map(|name| draft.site(name)).collect())?,
@@ -82,13 +88,17 @@ impl Lists<'_> {
             }
             Ok(())
         })?;
+        if omits_primary {
+            let text = format!(
+                "{}: each fragment has one current site more than its \"replicas\", and so will lose a copy; \
+                 count the primary too, or rename the column to \"copies\" if that is meant",
+                sheet.table.source.name
+            );
+            draft.warn(WarningKind::Input, text);
+        }
         add_groups(draft, groups);
         Ok(())
     }
-}
-
-fn parts(cell: &str) -> impl Iterator<Item = &str> {
-    cell.split('|').map(str::trim).filter(|part| !part.is_empty())
 }
 
 /// The fragments that have each label.

@@ -1,6 +1,7 @@
 //! Problems as a few tables: a folder of CSV files, or the sheets of a workbook.
 
 mod columns;
+mod copies;
 mod flows;
 mod lists;
 mod matrix;
@@ -52,7 +53,7 @@ pub(crate) fn assemble(mut draft: Draft, tables: Tables) -> Result<Draft> {
         let text = format!("{} has no column \"capacity\", so no site limits size", sites.table.source.name);
         draft.warn(WarningKind::UnlimitedResource, text);
     }
-    let mut flows = FlowTables::survey(tables.access, tables.traffic, &mut draft)?;
+    let mut flows = FlowTables::survey([tables.access, tables.writes, tables.traffic], &mut draft)?;
     // A file with nothing to go by takes the decimal mark of the others. Unit costs are often somebody else's table,
     // so they tell nothing of the rest.
     let mut own: Vec<_> = flows.tables().chain([&mut sites.table, &mut fragments.table]).collect();

@@ -8,7 +8,8 @@ use crate::model::draft::Draft;
 use crate::model::warning::WarningKind;
 use crate::text::{listed, near_miss, nearly_spells};
 
-const NAMES: [&str; 5] = ["sites", "fragments", "unit_cost", "access", "traffic"];
+const NAMES: [&str; 6] = ["sites", "fragments", "unit_cost", "access", "traffic", WRITES];
+const WRITES: &str = "writes";
 /// The endings of the files that are named in a warning if they are not read.
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xls", "ods"];
 /// Further endings that a CSV file gets by mistake.
@@ -20,6 +21,7 @@ pub(crate) struct Tables {
     pub unit_cost: Option<Document>,
     pub access: Option<Document>,
     pub traffic: Option<Document>,
+    pub writes: Option<Document>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,7 +82,8 @@ impl Container<'_> {
         let is_table = !matches!(self, Self::Folder(_)) || TABLE_ENDINGS.contains(&&*ending);
         let is_slip = |table: &str| match is_table {
             true => nearly_spells(&stem, table),
-            false => SLIPPED_ENDINGS.contains(&&*ending) && stem == table,
+            // Users have folders from before there were writes, so a writes.txt gets only the warning below.
+            false => SLIPPED_ENDINGS.contains(&&*ending) && stem == table && table != WRITES,
         };
         let place = self.place(Some(entry));
         if let Some(meant) = absent.iter().find(|table| is_slip(table)) {
@@ -131,9 +134,9 @@ impl Tables {
             );
             Error::new(format!("there is no {}", container.name(table)), help).at(container.place(None))
         };
-        let [sites, fragments, unit_cost, access, traffic] = documents;
+        let [sites, fragments, unit_cost, access, traffic, writes] = documents;
         let sites = sites.ok_or_else(|| missing("sites"))?;
         let fragments = fragments.ok_or_else(|| missing("fragments"))?;
-        Ok(Self { sites, fragments, unit_cost, access, traffic })
+        Ok(Self { sites, fragments, unit_cost, access, traffic, writes })
     }
 }

@@ -18,8 +18,8 @@ impl Solution<'_> {
     pub(crate) fn placement_workbook(&self) -> Option<Result<Vec<u8>>> {
         self.best.as_ref()?;
         Some(workbook(|book| {
-            let rows = self.placement().map(|(fragment, site)| vec![fragment.to_owned(), site.to_owned()]);
-            add_table(book, PLACEMENT_SHEET, &["fragment", "site"], rows, SHEET_ROWS)?;
+            let rows = self.placement_rows(str::to_owned);
+            add_table(book, PLACEMENT_SHEET, self.placement_columns(), rows, SHEET_ROWS)?;
             self.plan().map_or(Ok(()), |_| self.add_plan(book))
         }))
     }
