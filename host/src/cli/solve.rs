@@ -63,7 +63,7 @@ pub(super) struct Args {
     /// Write the plan as CSV, or as .xlsx or .json if the name ends so. With no plan, exit with 3
     #[arg(long, value_name = "FILE")]
     moves: Option<PathBuf>,
-    /// Write a page with costs, fills, traffic and the plan
+    /// Write a page with the saving, each site's load, the flows and the plan by wave
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
 }

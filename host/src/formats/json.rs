@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::keys::{self, VERSION};
 use super::node::{Field, Node};
 use super::source::Source;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::decimal::Decimal;
 use crate::model::draft::{Draft, StatedCopies, in_order};
@@ -20,7 +20,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     // A later version may have keys that this one lacks, and then the version is the thing to say.
     let fields = root.fields(&keys::PROBLEM).or_else(|error| check_version(root, VERSION).and(Err(error)))?;
     let [_, version, sites, fragments, unit_cost, transactions, access, writes, traffic, rules @ ..] = fields;
-    let [apart, together, spread, min_per_zone, max_per_zone, balance, moves @ ..] = rules;
+    let [apart, together, spread, min_per_zone, max_per_zone, balance, moves @ .., size_unit] = rules;
     let [move_price, max_moves, max_data_moved] = moves;
     version.map(|version| is_known(version, VERSION))?;
     let (sites, fragments) = (sites.given(), fragments.given());
@@ -54,6 +54,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     d.problem.move_price = move_price.map(Node::amount)?.unwrap_or_default();
     d.problem.max_moves = max_moves.map(count)?;
     d.problem.max_data_moved = max_data_moved.map(Node::amount)?;
+    d.problem.size_unit = size_unit.map(|unit| unit.parse(unit_name))?;
     spread.each(|group| read_spread(d, group))?;
     d.problem.per_zone = per_zone(&min_per_zone, &max_per_zone)?;
     let mut bands = Vec::new();
@@ -69,6 +70,13 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
 
 fn count(value: Node<'_>) -> Result<usize> {
     value.parse(|text| value.notation().count(text))
+}
+
+fn unit_name(text: &str) -> Result<String> {
+    match text.trim() {
+        "" => Err(Error::new("size_unit is blank", "name a unit such as \"GB\", or leave the key out")),
+        unit => Ok(unit.to_owned()),
+    }
 }
 
 fn per_zone(min: &Field<'_>, max: &Field<'_>) -> Result<PerZone> {

@@ -53,7 +53,7 @@ const fn optional(name: &'static str, kind: Kind, description: &'static str) -> 
     Key { name, kind, is_required: false, description }
 }
 
-pub(super) const PROBLEM: [Key; 18] = [
+pub(super) const PROBLEM: [Key; 19] = [
     optional("$schema", Anything, "Where an editor finds this schema."),
     optional("version", Version, "The version of the format."),
     required("sites", NonEmptyList(&Object(&SITE)), "The places that hold fragments."),
@@ -97,6 +97,11 @@ pub(super) const PROBLEM: [Key; 18] = [
     optional("move_price", Amount, "A move sends this times the fragment's size."),
     optional("max_moves", Count, "How many copies may end away from their fragments' current sites."),
     optional("max_data_moved", Amount, "The total size that the plan may copy, stopovers included."),
+    optional(
+        "size_unit",
+        Name,
+        "What sizes and capacities are counted in, such as GB. It only labels the report.",
+    ),
 ];
 
 pub(super) const SITE: [Key; 5] = [

@@ -112,7 +112,10 @@ impl Problem {
 }
 
 #[inline(always)]
-fn between_primaries<'a>(Flow { from, to, amount }: Flow<'a>, layout: &Layout) -> Option<Transfer<'a>> {
+pub(crate) fn between_primaries<'a>(
+    Flow { from, to, amount }: Flow<'a>,
+    layout: &Layout,
+) -> Option<Transfer<'a>> {
     Some(Transfer { from: layout.primary(from)?, to: layout.primary(to)?, amount, fragment: from })
 }
 

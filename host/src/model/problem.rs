@@ -48,6 +48,9 @@ pub struct Problem {
     pub(crate) max_data_moved: Option<Decimal>,
     /// Some fragment names a current site, even if that no longer exists, so the result has a plan.
     pub(crate) has_today: bool,
+    /// What sizes are counted in, for the report.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command writes a report"))]
+    pub(crate) size_unit: Option<String>,
     pub(crate) warnings: Warnings,
     /// Choices that a reader made and the command reports, where nothing is amiss.
     pub(crate) notes: Vec<String>,

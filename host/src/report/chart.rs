@@ -1,8 +1,9 @@
 //! Step charts over time, as SVG. No user's text goes into them.
 
-use plotters::prelude::*;
+use std::fmt::{self, Display, Formatter};
 
-use super::html::{Html, text};
+use askama::filters::HtmlSafe;
+use plotters::prelude::*;
 
 const COLOURS: [RGBColor; 10] = [
     RGBColor(0, 0, 0),
@@ -17,13 +18,21 @@ const COLOURS: [RGBColor; 10] = [
     RGBColor(150, 170, 30),
 ];
 
-/// Which colour is which line.
+/// Markup that a template does not escape. Only [`steps`] makes it, from numbers and our own words.
+pub(crate) struct Chart(String);
+
+impl Display for Chart {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl HtmlSafe for Chart {}
+
+/// The colour of each line in turn, for a legend.
 #[cfg(feature = "study")]
-pub(crate) fn legend(names: &[String]) -> Html {
-    let key = |(name, RGBColor(r, g, b))| {
-        format!("<span class=\"key\"><i style=\"background:rgb({r},{g},{b})\"></i>{}</span> ", text(name).0)
-    };
-    Html(format!("<p>{}</p>", names.iter().zip(COLOURS.into_iter().cycle()).map(key).collect::<String>()))
+pub(crate) fn colours() -> impl Iterator<Item = String> {
+    COLOURS.into_iter().cycle().map(|RGBColor(r, g, b)| format!("rgb({r},{g},{b})"))
 }
 
 /// With enough digits to tell a hundredth of `span`.
@@ -41,7 +50,7 @@ pub(crate) fn rounded(value: f64, span: f64) -> String {
 }
 
 /// Each line is seconds and values, and keeps its last value until `end`. Time is on a logarithmic scale.
-pub(crate) fn steps(lines: &[Vec<(f64, f64)>], end: f64, label: &str, size: (u32, u32)) -> Html {
+pub(crate) fn steps(lines: &[Vec<(f64, f64)>], end: f64, label: &'static str, size: (u32, u32)) -> Chart {
     let points = || lines.iter().flatten();
     let end = points().map(|point| point.0).fold(end.max(1e-4), f64::max);
     let start = points().map(|point| point.0).fold(end / 10.0, f64::min).max(end / 1e5);
@@ -63,7 +72,7 @@ pub(crate) fn steps(lines: &[Vec<(f64, f64)>], end: f64, label: &str, size: (u32
             .max_light_lines(0)
             .bold_line_style(RGBColor(227, 230, 236))
             .label_style(("sans-serif", 16))
-            .x_labels(if end / start < 50.0 { 20 } else { 6 })
+            .x_labels(if end / start < 12.0 { 20 } else { 6 })
             .y_labels(6)
             .x_label_formatter(&|&seconds| rounded(seconds, seconds))
             .y_label_formatter(&|&value| rounded(value, margin * 20.0))
@@ -82,7 +91,7 @@ pub(crate) fn steps(lines: &[Vec<(f64, f64)>], end: f64, label: &str, size: (u32
         Ok(area.present()?)
     };
     match draw() {
-        Ok(()) => Html(svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", " role=\"img\"", 1)),
-        Err(cause) => text(format!("The chart could not be drawn: {cause}")),
+        Ok(()) => Chart(svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", " role=\"img\"", 1)),
+        Err(_) => Chart("The chart could not be drawn.".to_owned()),
     }
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 pub(crate) mod chart;
 #[cfg(feature = "cli")]
+mod figures;
+#[cfg(feature = "cli")]
 pub(crate) mod html;
 #[cfg(feature = "cli")]
 pub(crate) mod page;

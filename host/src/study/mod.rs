@@ -3,6 +3,7 @@
 pub(crate) mod bench;
 mod friedman;
 pub(crate) mod generate;
+mod page;
 pub(crate) mod rank;
 pub(crate) mod records;
 pub(crate) mod report;

@@ -125,6 +125,7 @@ impl Cluster {
         let is_balanced = !self.balance.is_empty();
 
         let mut document = Document(format!("{{\n  \"version\": {VERSION}"));
+        document.value("size_unit", "GB");
         if is_balanced {
             document.value("move_price", MOVE_PRICE);
             document.value("balance", BTreeMap::from_iter(self.balance.iter().map(|name| (name, BALANCE))));

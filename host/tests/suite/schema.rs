@@ -41,7 +41,7 @@ fn pick<'a, T>(random: &mut Xoshiro256PlusPlus, items: &'a [T]) -> &'a T {
 
 fn with_every_key() -> Value {
     json!({
-        "$schema": "schema.json", "version": 1, "move_price": 0.5, "max_moves": 2,
+        "$schema": "schema.json", "version": 1, "move_price": 0.5, "max_moves": 2, "size_unit": "GB",
         "sites": [{"name": "1", "capacity": 9, "zone": "x", "resources": {"cpu": 4}, "state": "open"}],
         "fragments": [{"name": "1", "size": 2, "resources": {"cpu": 1}, "current": "1", "site_cost": {"1": -1},
                        "pin": "1", "allow": ["1"], "forbid": ["1"]}],

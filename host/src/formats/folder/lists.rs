@@ -30,6 +30,7 @@ pub(super) fn read(
     let mut lists = Lists { sizes: Quantities::default(), further };
     lists.read_sites(draft, sites)?;
     lists.read_fragments(draft, fragments)?;
+    draft.problem.size_unit = lists.sizes.has_units().then(|| "GB".to_owned());
     Ok(lists.sizes.has_units() || lists.further.iter().any(|(_, amounts)| amounts.has_units()))
 }
 
