@@ -4,6 +4,7 @@ use core::fmt;
 
 /// Why a call was refused. A refused call changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
     /// The storage is shorter than the [`Shape`](crate::Shape) asks for.
@@ -20,6 +21,10 @@ pub enum Error {
     Order,
     /// This CPU or build lacks the kernel.
     Kernel,
+    /// The call does not suit the shape's copies, or a number of copies is out of range.
+    Copies,
+    /// No method that is linked takes this problem with this algorithm.
+    Method,
 }
 
 impl fmt::Display for Error {
@@ -32,6 +37,10 @@ impl fmt::Display for Error {
             Self::Overflow => "the numbers are too large to stay exact; use larger units",
             Self::Order => "a unit cost was set after access; set all unit costs first",
             Self::Kernel => "this CPU lacks the kernel; use the automatic one",
+            Self::Copies => {
+                "the shape has no room for these copies; a fragment has from 1 to the shape's number"
+            }
+            Self::Method => "this build lacks the method; link it, and with copies use only the tuned one",
         })
     }
 }

@@ -42,6 +42,8 @@
 //!
 //! - `std`, on by default, detects the CPU's vector instructions at run time. Nothing else needs it.
 //! - `wire` adds the serial protocol between a host and a controller.
+//! - `defmt` implements `defmt::Format` for the public types that hold only data, so that firmware can log them.
+//! - `small` trades speed for flash on bare metal. The results are the same.
 #![no_std]
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -52,6 +54,7 @@ mod model;
 mod operators;
 mod parameters;
 mod random;
+mod root;
 mod search;
 mod sort;
 mod state;
@@ -61,8 +64,8 @@ pub mod wire;
 
 pub use error::Error;
 pub use kernel::Kernel;
-pub use model::{Apart, Builder, Problem, Shape, SiteState};
-pub use search::{Algorithm, Search, Settings, State};
+pub use model::{Apart, Builder, NO_SITE, Problem, Shape, SiteState};
+pub use search::{Algorithm, AllMethods, Methods, Search, Settings, State};
 pub use storage::Storage;
 
 #[cfg(all(doctest, feature = "wire"))]

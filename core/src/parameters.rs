@@ -220,6 +220,10 @@ pub(crate) mod anneal {
     pub const TIED: Regime =
         Regime { shrink: Some(64), children: 5, members: 45, hot: 25, warm: 47, cold: 86, shakes: 62 };
 
+    /// A flat anneal with less work than this many problem sizes starts at this rarity. It could not undo the disorder
+    /// of a hotter start. On a controller, that is about any anneal of a large problem.
+    pub const BRIEF_ANNEAL: u64 = 128;
+    pub const BRIEF_HOT: Rarity = 25;
     /// Traffic is sparse if the mean degree is at most the number of nodes over this.
     pub const SPARSE_DIVISOR: usize = 4;
     /// A tied child with less work than this many problem sizes is only shaken. An anneal so short would end
@@ -424,6 +428,52 @@ pub(crate) mod growth {
     pub const SPARSE_DIVISOR: usize = 4;
     /// The first vertex has the least degree of this many drawn: often a grid's corner, but not always the same.
     pub const START_DRAWS: usize = 16;
+}
+
+/// The search for a problem with copies.
+pub(crate) mod copies {
+    use super::fixed::{Percent, RATE_ONE, Rarity, Rate};
+
+    /// The number of anneals, relative to the square root of the sweeps over all pairs of a node and a site.
+    pub const ANNEALS: Percent = 6;
+    /// How rare an accepted uphill change is, at the start of an anneal and at its end.
+    pub const RARITY: (Rarity, Rarity) = (25, 80);
+    /// One part in this many of an anneal is its descent, and of the whole budget the last descent.
+    pub const DESCENT_DIVISOR: u64 = 6;
+    pub const CLOSING_DIVISOR: u64 = 32;
+
+    /// Prices and weights start at the mean cost of a node over this.
+    pub const FIRST_PRICE_DIVISOR: i64 = 3;
+    /// They adapt this often in a sweep over the nodes, but no sooner than after one proposal for each site.
+    pub const ADAPTATIONS_PER_SWEEP: usize = 8;
+    /// They change by at most this much at once, which halves `STEP_OCTAVES` times in an anneal, so that they settle.
+    pub const FIRST_STEP: Rate = 330;
+    pub const STEP_OCTAVES: u32 = 5;
+    /// A price takes its full step where the load is this many mean node sizes from the capacity.
+    pub const FULL_STEP_SIZES: i64 = 2;
+    /// In a descent prices stand still, and the hardness and the weights of violated rules rise by this.
+    pub const DESCENT_RISE: Rate = 700;
+    /// However short a descent is, the hardness doubles this often in it.
+    pub const DESCENT_OCTAVES: i64 = 12;
+    /// The margin at the start of an anneal, in mean node sizes. It falls linearly to 0 by the end of the descent.
+    pub const MARGIN: Rate = 16 * RATE_ONE;
+    /// The hardness rises linearly over this range. More would keep the prices from finding their level.
+    pub const HARDNESS: (Rate, Rate) = (RATE_ONE / 11, RATE_ONE / 3);
+
+    /// One proposal in this many is random, and the others follow estimates: where those leave nothing out, and where
+    /// they do.
+    pub const RANDOM_ODDS: (usize, usize) = (16, 2);
+    /// A better estimate is passed over once in this many times, so that one that misleads does not hide the next.
+    pub const BLINK_ODDS: usize = 8;
+    /// A survey of a fragment's reads takes one row of cells for each reader, and this many more. So many cells are one
+    /// unit of work.
+    pub const SURVEY_ROWS: usize = 3;
+    pub const CELLS_PER_WORK: u64 = 3;
+
+    /// The most copies that one change ejects, so that a large fragment can take the place of a few small ones.
+    pub const EJECTIONS: usize = 3;
+    /// A copy to eject is looked for among this many random nodes for each site.
+    pub const PROBES_PER_SITE: usize = 2;
 }
 
 /// `devns-paper`. The paper gives only the number of rounds, so the others are ours.

@@ -55,7 +55,12 @@ impl Need {
     pub(crate) const NOTHING: Self = Self(0);
 
     pub(crate) const fn of<T>(self, count: usize) -> Self {
-        Self(self.0 + (count as u64 * size_of::<T>() as u64).next_multiple_of(ALIGN as u64))
+        self.with(count, size_of::<T>())
+    }
+
+    #[inline(never)]
+    const fn with(self, count: usize, size: usize) -> Self {
+        Self(self.0 + (count as u64 * size as u64).next_multiple_of(ALIGN as u64))
     }
 
     pub(crate) const fn and(self, other: Self) -> Self {

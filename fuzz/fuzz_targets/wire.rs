@@ -25,9 +25,10 @@ impl Board for Script {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     const CANCEL: &[u8] = &[6];
+    let version = 1 + (input.len() % 2) as u8;
     let mut bytes: Vec<Option<u8>> = input.iter().copied().chain([0]).map(Some).collect();
     for (sequence, message) in (1u16..).zip(input.split(|&byte| byte == b'~').chain([CANCEL])) {
-        let mut frame = [&[1], &sequence.to_le_bytes()[..], message].concat();
+        let mut frame = [&[version], &sequence.to_le_bytes()[..], message].concat();
         frame.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&frame).to_le_bytes());
         bytes.extend(cobs::encode_vec(&frame).into_iter().chain([0]).map(Some).chain([None; 40]));
     }

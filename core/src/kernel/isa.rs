@@ -1,6 +1,7 @@
 //! What the kernel asks of an instruction set, and the scalar answer.
 
 use bytemuck::Pod;
+use devns_cortex::Extension;
 
 /// The type of a cost cell. All arithmetic on lanes wraps: only final values have to fit.
 pub(crate) trait Lane: Pod + Ord + Into<i64> + From<i32> {
@@ -53,6 +54,12 @@ pub(crate) trait Isa<L: Lane>: Copy {
     type Cells: Copy;
     type Terms: Copy;
 
+    /// A Cortex-M's own loops, which take the place of those that are written against this trait.
+    #[inline(always)]
+    fn extension(self) -> Option<Extension> {
+        None
+    }
+
     /// Loads and stores take slices of exactly `LEN`.
     fn load(self, cells: &[L]) -> Self::Cells;
     fn store(self, vector: Self::Cells, cells: &mut [L]);
@@ -71,13 +78,17 @@ pub(crate) trait Isa<L: Lane>: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Scalar;
+pub(crate) struct Scalar(pub Option<Extension>);
 
 impl<L: Lane> Isa<L> for Scalar {
     const LEN: usize = 1;
     type Cells = L;
     type Terms = i32;
 
+    #[inline(always)]
+    fn extension(self) -> Option<Extension> {
+        self.0.filter(|_| !super::IS_SMALL)
+    }
     #[inline(always)]
     fn load(self, cells: &[L]) -> L {
         cells[0]

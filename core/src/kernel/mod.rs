@@ -2,6 +2,8 @@
 //!
 //! `rows` serves the gain matrix of any problem, and `swaps` the delta table of problems with one fragment per
 //! site. Both are written against [`Isa`], and report lanes in index order, so every kernel takes the same path.
+//!
+//! A Cortex-M has no memory for padded rows, so it runs the scalar source, with the inner loops of `devns-cortex`.
 
 mod isa;
 pub(crate) mod rows;
@@ -9,6 +11,7 @@ pub(crate) mod rows;
 mod simd;
 pub(crate) mod swaps;
 
+use devns_cortex::Extension;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(crate) use fearless_simd::Simd;
 pub(crate) use isa::{Isa, Lane, Scalar};
@@ -22,6 +25,8 @@ pub(crate) use crate::storage::LANES;
 ///
 /// Without the `std` feature, a vector kernel is available only if the target is compiled for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "wire", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Kernel {
     /// The fastest that is available.
@@ -35,6 +40,10 @@ pub enum Kernel {
     Avx512,
     /// 64-bit ARM.
     Neon,
+    /// The DSP extension of a Cortex-M4, M7 or M55.
+    Dsp,
+    /// The vector extension of a Cortex-M55 or M85, if that is the `target-cpu`.
+    Helium,
 }
 
 impl Kernel {
@@ -42,7 +51,8 @@ impl Kernel {
     pub fn resolve(self) -> Result<Self, Error> {
         match self {
             Self::Auto => {
-                let mut fastest_first = [Self::Avx512, Self::Avx2, Self::Neon].into_iter();
+                let mut fastest_first =
+                    [Self::Avx512, Self::Avx2, Self::Neon, Self::Helium, Self::Dsp].into_iter();
                 Ok(fastest_first.find(|&kernel| Cpu::new(kernel).is_ok()).unwrap_or(Self::Scalar))
             }
             _ => Cpu::new(self).map(|_| self),
@@ -53,7 +63,7 @@ impl Kernel {
 /// Proof that the CPU has a kernel's instructions.
 #[derive(Clone, Copy)]
 pub(crate) enum Cpu {
-    Scalar,
+    Scalar(Scalar),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
     #[cfg(target_arch = "x86_64")]
@@ -66,7 +76,11 @@ impl Cpu {
     pub(crate) fn new(kernel: Kernel) -> Result<Self, Error> {
         match kernel {
             Kernel::Auto => return Self::new(kernel.resolve()?),
-            Kernel::Scalar => Some(Self::Scalar),
+            Kernel::Scalar => Some(Self::Scalar(Scalar(None))),
+            Kernel::Dsp => Extension::dsp().filter(|_| !IS_SMALL).map(|dsp| Self::Scalar(Scalar(Some(dsp)))),
+            Kernel::Helium => {
+                Extension::helium().filter(|_| !IS_SMALL).map(|helium| Self::Scalar(Scalar(Some(helium))))
+            }
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx2 => simd::level().as_avx2().map(Self::Avx2),
             #[cfg(target_arch = "x86_64")]
@@ -83,10 +97,7 @@ impl Cpu {
 macro_rules! with_isa {
     ($cpu:expr, $isa:ident => $body:expr) => {
         match $cpu {
-            $crate::kernel::Cpu::Scalar => {
-                let $isa = $crate::kernel::Scalar;
-                $body
-            }
+            $crate::kernel::Cpu::Scalar($isa) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Cpu::Avx2(token) => $crate::kernel::with_isa!(@vector token, $isa => $body),
             #[cfg(target_arch = "x86_64")]
@@ -103,10 +114,20 @@ macro_rules! with_isa {
     };
 }
 
+/// A microcontroller gains by testing whether 64-bit arithmetic can be skipped. A desktop core would lose more on
+/// mispredictions. It changes no result.
+pub(crate) const BRANCHES_ARE_CHEAP: bool = crate::storage::PAD == 1 && !IS_SMALL;
+
+/// Whether flash counts for more than speed. There is then only the scalar kernel, and only one width of cells.
+const IS_SMALL: bool = cfg!(all(feature = "small", target_os = "none"));
+
+/// Whether cells are 64 bits wide even where 32 would do.
+pub(crate) const ALWAYS_WIDE: bool = IS_SMALL;
+
 /// Runs `$body` with the type `$lane` as `i64` if `$wide`, and as `i32` if not.
 macro_rules! with_lane {
     ($wide:expr, $lane:ident => $body:expr) => {
-        if $wide {
+        if $crate::kernel::ALWAYS_WIDE || $wide {
             type $lane = i64;
             $body
         } else {

@@ -3,6 +3,8 @@
 //! The table is a lower triangle cut into strips of [`LANES`] columns. A strip holds its rows one after the
 //! other, so a pass over the table reads memory in order and keeps the columns' terms in registers.
 
+use bytemuck::{cast, cast_mut, cast_slice_mut};
+
 use super::{Isa, LANES, Lane};
 
 /// Where the strip that begins at `column` starts. It holds rows `column..n`.
@@ -66,6 +68,9 @@ pub(crate) fn cross_costs<L: Lane, I: Isa<L>>(
     r: usize,
     line: &mut [L],
 ) {
+    if let Some(loops) = isa.extension().filter(|_| L::PACKED == 2) {
+        return loops.cross_products(matrices, stride, r, cast_slice_mut(line));
+    }
     let mut done = 0;
     while done < line.len() {
         // Several vectors at a time share the two broadcasts. Single cells always come in fours, and saying so keeps
@@ -158,8 +163,12 @@ pub(crate) fn update_and_scan<L: Lane, I: Isa<L>>(
         // The lanes left of the diagonal; the others hold no pair.
         let mut pairs = 0u32;
         for (offset, row) in rows.iter_mut().enumerate() {
-            let (a_high, b_high, mut hits) = (isa.term(a_high[offset]), isa.term(b_high[offset]), 0);
-            for part in 0..LANES / I::LEN {
+            let high = (a_high[offset], b_high[offset]);
+            let done = isa.extension().filter(|_| L::PACKED == 2).and_then(|loops| {
+                loops.update_strip(cast_mut(row), high, (&a_low, &b_low), cast(L::saturate(choice.least)))
+            });
+            let (a_high, b_high, mut hits) = (isa.term(high.0), isa.term(high.1), done.unwrap_or(0));
+            for part in 0..if done.is_some() { 0 } else { LANES / I::LEN } {
                 let lanes = part * I::LEN..(part + 1) * I::LEN;
                 let change = isa.product(
                     isa.difference(a_high, isa.terms(&a_low[lanes.clone()])),

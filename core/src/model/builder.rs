@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::demand::{CopyRules, Demand};
 use super::rules::allowed::{self, BARRED};
 use super::rules::apart::Member;
 use super::rules::capacity::UNLIMITED;
@@ -29,8 +30,10 @@ pub struct Builder<'a> {
     pub(crate) unit_costs: &'a mut [i32],
     /// One bit for each ordered pair of sites.
     pub(super) missing_links: &'a mut [u8],
-    /// Fragment × site, access included, with the `BARRED` bit.
-    pub(crate) site_costs: &'a mut [i64],
+    /// Fragment × site, access included unless there are copies. See [`Self::site_cost`].
+    pub(super) site_costs: &'a mut [i64],
+    /// With copies, a row for each fragment.
+    pub(super) demands: &'a mut [Demand],
     pub(super) flows: &'a mut [Flow],
     pub(super) flow_count: usize,
     /// The flows up to here are in order, with no pair twice.
@@ -53,7 +56,8 @@ impl<'a> Builder<'a> {
             .of::<i64>(fragments * resources)
             .of::<i32>(sites * shape.stride())
             .of::<u8>((sites * sites).div_ceil(8))
-            .of::<i64>(fragments * sites)
+            .of::<i64>(shape.site_cost_words())
+            .of::<Demand>(shape.demand_cells())
             .of::<Flow>(shape.traffic)
             .of::<Member>(shape.apart_members)
     }
@@ -65,7 +69,7 @@ impl<'a> Builder<'a> {
         }
         let (m, n) = (shape.fragments, shape.sites);
         let mut arena = Arena::new(storage, shape.problem_bytes())?;
-        let builder = Self {
+        let mut builder = Self {
             shape,
             sites: arena.take(n),
             fragments: arena.take(m),
@@ -73,7 +77,8 @@ impl<'a> Builder<'a> {
             sizes: arena.filled(m * shape.resources, 0),
             unit_costs: arena.filled(n * shape.stride(), 0),
             missing_links: arena.filled((n * n).div_ceil(8), 0),
-            site_costs: arena.filled(m * n, 0),
+            site_costs: arena.filled(shape.site_cost_words(), 0),
+            demands: arena.filled(shape.demand_cells(), Demand::zeroed()),
             flows: arena.take(shape.traffic),
             flow_count: 0,
             sorted: 0,
@@ -90,7 +95,15 @@ impl<'a> Builder<'a> {
         for (leader, fragment) in (0..).zip(builder.fragments.iter_mut()) {
             *fragment = Fragment { leader, first_member: END, current: NOWHERE, ..Fragment::zeroed() };
         }
+        if shape.has_copies() {
+            (0..m).for_each(|j| *builder.copy_rules_mut(j) = CopyRules::ONE_ANYWHERE);
+        }
         Ok(builder)
+    }
+
+    /// The shape that it was made with.
+    pub fn shape(&self) -> Shape {
+        self.shape
     }
 
     /// How much of a resource a site holds. Resource 0 is size.
@@ -115,22 +128,32 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// What a fragment costs on a site, whatever the others do. It replaces the access added so far, too.
+    /// What a fragment costs on a site, whatever the others do. Without copies, it replaces the access added so
+    /// far, too.
     pub fn set_site_cost(&mut self, fragment: usize, site: u16, cost: u64) -> Result<(), Error> {
         let cell = self.checks().set_site_cost(fragment, site, cost)?;
-        self.site_costs[cell] = self.site_costs[cell] & BARRED | cost as i64;
+        self.store_site_cost(cell, self.site_cost(cell) & BARRED | cost as i64);
         Ok(())
     }
 
-    /// `reader` reads `amount` from a fragment. This adds to the fragment's site costs, and bars it from
-    /// each site that has no link to the reader.
+    /// `reader` reads `amount` from a fragment. Without copies, this adds to the fragment's site costs, and bars
+    /// it from each site that has no link to the reader.
     pub fn add_access(&mut self, reader: u16, fragment: usize, amount: u32) -> Result<(), Error> {
         let row = self.checks().add_access(reader, fragment, amount)?;
+        if self.shape.has_copies() {
+            return self.set_access(
+                reader,
+                fragment,
+                self.demands(fragment)[usize::from(reader)].reads + amount,
+            );
+        }
         let (reader, amount) = (reader.into(), amount.into());
         for site in 0..self.shape.sites {
-            let sum = self.site_costs[row + site] + amount * self.unit_cost(site, reader);
-            self.site_costs[row + site] =
-                allowed::bar_if(links::is_violated(self, amount, site, reader), sum);
+            let sum = self.site_cost(row + site) + amount * self.unit_cost(site, reader);
+            self.store_site_cost(
+                row + site,
+                allowed::bar_if(links::is_violated(self, amount, site, reader), sum),
+            );
         }
         self.has_access = true;
         Ok(())
@@ -171,7 +194,7 @@ impl<'a> Builder<'a> {
     /// Bars a fragment from a site.
     pub fn forbid(&mut self, fragment: usize, site: u16) -> Result<(), Error> {
         let cell = self.checks().forbid(fragment, site)?;
-        self.site_costs[cell] |= BARRED;
+        self.store_site_cost(cell, self.site_cost(cell) | BARRED);
         Ok(())
     }
 
@@ -179,7 +202,7 @@ impl<'a> Builder<'a> {
     pub fn allow(&mut self, fragment: usize, sites: &[u16]) -> Result<(), Error> {
         let row = self.checks().allow(fragment, sites)?;
         for site in (0..self.shape.sites).filter(|&site| !sites.contains(&(site as u16))) {
-            self.site_costs[row + site] |= BARRED;
+            self.store_site_cost(row + site, self.site_cost(row + site) | BARRED);
         }
         Ok(())
     }
@@ -236,6 +259,7 @@ impl<'a> Builder<'a> {
     pub fn set_current(&mut self, fragment: usize, site: Option<u16>) -> Result<(), Error> {
         let fragment = self.checks().set_current(fragment, site)?;
         self.fragments[fragment].current = site.unwrap_or(NOWHERE);
+        self.reset_current_copies(fragment, site);
         Ok(())
     }
 

@@ -1,8 +1,9 @@
 //! Every reason for which a [`Builder`] refuses a change, as a dry run.
 
+use super::demand::IS_CURRENT;
 use super::rules::allowed;
 use super::rules::capacity::UNLIMITED;
-use super::{Apart, Builder, COST_LIMIT, Flow, SiteState, UNIT_COST_LIMIT};
+use super::{Apart, Builder, Flow, NOWHERE, SiteState, UNIT_COST_LIMIT, held};
 use crate::error::Error;
 
 /// Each method returns the error that the builder's method of the same name would, and changes nothing. The
@@ -47,18 +48,25 @@ impl Checks<'_, '_> {
     /// Returns the cell.
     pub fn set_site_cost(self, fragment: usize, site: u16, cost: u64) -> Result<usize, Error> {
         let cell = self.forbid(fragment, site)?;
-        below(cost, COST_LIMIT).and(Ok(cell))
+        below(cost, self.0.shape.site_cost_limit()).and(Ok(cell))
     }
 
     /// Returns the first cell of the fragment's site costs.
     pub fn add_access(self, reader: u16, fragment: usize, amount: u32) -> Result<usize, Error> {
         let (reader, sites) = (self.site(reader)?, self.0.shape.sites);
         let row = self.fragment(fragment)? * sites;
+        if self.0.shape.has_copies() {
+            return self.0.demands(fragment)[reader]
+                .reads
+                .checked_add(amount)
+                .map(|_| row)
+                .ok_or(Error::Overflow);
+        }
         for site in 0..sites {
             // Below 2⁵⁸ + 2⁶², so the sum fits. It may reach the `BARRED` bit, which must be taken off first.
-            let sum = allowed::amount(self.0.site_costs[row + site])
+            let sum = allowed::amount(self.0.site_cost(row + site))
                 + i64::from(amount) * self.0.unit_cost(site, reader);
-            below(sum as u64, COST_LIMIT)?;
+            below(sum as u64, self.0.shape.site_cost_limit())?;
         }
         Ok(row)
     }
@@ -124,12 +132,50 @@ impl Checks<'_, '_> {
         self.fragment(fragment)
     }
 
-    /// Whether it has a site of this problem for each fragment.
+    pub fn set_copies(self, fragment: usize, least: u16, most: u16) -> Result<(), Error> {
+        self.add_current(fragment, 0)?;
+        if 1 <= least && least <= most && most <= self.0.shape.copies { Ok(()) } else { Err(Error::Copies) }
+    }
+
+    pub fn set_max_per_zone(self, fragment: usize, limit: Option<u16>) -> Result<(), Error> {
+        self.add_current(fragment, 0)?;
+        if limit == Some(0) { Err(Error::Copies) } else { Ok(()) }
+    }
+
+    pub fn pin_primary(self, fragment: usize, site: Option<u16>) -> Result<(), Error> {
+        self.add_current(fragment, site.unwrap_or(0)).map(drop)
+    }
+
+    /// Returns the cell of the demand.
+    pub fn set_access(self, reader: u16, fragment: usize, _amount: u32) -> Result<usize, Error> {
+        self.add_current(fragment, reader)
+    }
+
+    /// Returns the cell of the demand.
+    pub fn set_writes(self, writer: u16, fragment: usize, amount: u32) -> Result<usize, Error> {
+        let cell = self.add_current(fragment, writer)?;
+        below(amount.into(), IS_CURRENT.into()).and(Ok(cell))
+    }
+
+    /// Returns the cell of the demand.
+    pub fn add_current(self, fragment: usize, site: u16) -> Result<usize, Error> {
+        let cell = self.0.demand_cell(self.fragment(fragment)?, self.site(site)?);
+        if self.0.shape.has_copies() { Ok(cell) } else { Err(Error::Copies) }
+    }
+
+    /// Whether each fragment has a site of this problem or, with copies, some different ones and then padding.
     pub fn placement(self, placement: &[u16]) -> Result<(), Error> {
-        if placement.len() != self.0.shape.fragments {
+        if placement.len() != self.0.shape.placement_len() {
             return Err(Error::Index);
         }
-        placement.iter().try_for_each(|&site| self.site(site).map(drop))
+        let is_valid = |slots: &[u16]| {
+            let sites = held(slots);
+            let is_new = |(at, site): (usize, &u16)| self.site(*site).is_ok() && !sites[..at].contains(site);
+            !sites.is_empty()
+                && sites.iter().enumerate().all(is_new)
+                && slots[sites.len()..].iter().all(|&site| site == NOWHERE)
+        };
+        if placement.chunks_exact(self.0.shape.slots()).all(is_valid) { Ok(()) } else { Err(Error::Index) }
     }
 
     fn site(self, site: u16) -> Result<usize, Error> {

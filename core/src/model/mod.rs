@@ -2,21 +2,30 @@
 
 mod builder;
 mod checks;
+mod demand;
 mod problem;
 pub(crate) mod rules;
 mod shape;
+mod site_costs;
 mod survey;
+mod tally;
 
 use bytemuck::{Pod, Zeroable};
 
 pub use builder::Builder;
+#[cfg(feature = "wire")]
+pub(crate) use demand::CopyRules;
 pub use problem::Problem;
 pub use rules::allowed::SiteState;
 pub use rules::apart::Apart;
 pub use shape::Shape;
+pub(crate) use tally::{Tally, held};
+
+/// In a placement with [copies](Shape::copies), a slot that holds none.
+pub const NO_SITE: u16 = u16::MAX;
 
 /// No site: a fragment that is new, or not placed yet.
-pub(crate) const NOWHERE: u16 = u16::MAX;
+pub(crate) const NOWHERE: u16 = NO_SITE;
 /// The end of a linked list.
 pub(crate) const END: u32 = u32::MAX;
 /// Unit costs stay below this, so that the sum of two fits 32 bits.

@@ -10,7 +10,8 @@ impl Builder<'_> {
     /// Checks the sums, after which nothing that a search computes can overflow.
     ///
     /// Returns [`Error::Overflow`] if a sum of sizes or traffic is past its limit, or if a placement could cost
-    /// 2⁵⁸ (reckoned with every amount sent at the largest unit cost, and traffic counted at both ends).
+    /// 2⁵⁸ (reckoned with every amount sent at the largest unit cost, traffic counted at both ends, and all
+    /// of it once for each copy that the shape has room for).
     pub fn build(&mut self) -> Result<Problem<'_>, Error> {
         self.sort_flows();
         self.features = self.survey_sites();
@@ -55,16 +56,21 @@ impl Builder<'_> {
     }
 
     fn survey_fragments(&mut self) -> Result<(), Error> {
-        let mut total = 0;
-        let rows = self.site_costs.chunks_exact(self.shape.sites);
-        for (j, (fragment, row)) in self.fragments.iter_mut().zip(rows).enumerate() {
-            let dearest = row.iter().map(|&cost| allowed::amount(cost)).fold(0, i64::max);
-            let is_barred = allowed::is_barred(row.iter().fold(0, |bits, cost| bits | cost));
-            let has_current = fragment.current != NOWHERE;
+        let (n, mut total) = (self.shape.sites, 0);
+        for j in 0..self.shape.fragments {
+            let row = (j * n..(j + 1) * n).map(|cell| self.site_cost(cell));
+            let (dearest, bits) =
+                row.fold((0, 0), |(most, bits), cost| (allowed::amount(cost).max(most), bits | cost));
+            let demands = if self.shape.has_copies() { self.demands(j) } else { &[] };
+            let demand: u64 =
+                demands.iter().map(|site| u64::from(site.reads) + u64::from(site.writes())).sum();
+            let fragment = &mut self.fragments[j];
+            let (is_barred, has_current) = (allowed::is_barred(bits), fragment.current != NOWHERE);
             let moved = if has_current { self.sizes[j * self.shape.resources] as u64 } else { 0 };
-            let sent = moved.saturating_mul(self.move_price.into()).saturating_add(fragment.volume.into());
-            let ceiling = sent.saturating_mul(self.features.largest_unit_cost.max(1) as u64);
-            fragment.ceiling = below(ceiling.saturating_add(dearest as u64), COST_LIMIT)?;
+            let sent = times(moved, self.move_price).saturating_add(demand + u64::from(fragment.volume));
+            let for_one =
+                times(sent, self.features.largest_unit_cost.max(1) as u32).saturating_add(dearest as u64);
+            fragment.ceiling = below(times(for_one, self.shape.slots() as u32), COST_LIMIT)?;
             total = below((total + fragment.ceiling) as u64, COST_LIMIT)?;
             fragment.has_rules = u16::from(is_barred || fragment.first_member != END);
             self.features.barred |= is_barred;
@@ -73,4 +79,9 @@ impl Builder<'_> {
         }
         Ok(())
     }
+}
+
+#[cfg_attr(target_os = "none", inline(never))]
+fn times(amount: u64, factor: u32) -> u64 {
+    amount.saturating_mul(factor.into())
 }

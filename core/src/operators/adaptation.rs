@@ -2,9 +2,10 @@
 //!
 //! [`crate::parameters::penalty`] explains each number.
 
+use crate::parameters::copies::FULL_STEP_SIZES;
 use crate::parameters::fixed::{HUNDRED, RATE_BITS, RATE_ONE, Rate, STAGE_END, Stage};
 use crate::parameters::{penalty as tuned, work};
-use crate::state::{RuleWeights, SearchState};
+use crate::state::{CopyState, Loads, RuleWeights, SearchState};
 
 /// A rule's weight stays below this, so that raising it cannot overflow.
 const RULE_WEIGHT_LIMIT: i64 = 1 << 56;
@@ -22,12 +23,17 @@ fn adjusted(weight: i64, rate: Rate) -> i64 {
 
 /// Sets the weights so that `level` is the penalty for one mean node size of overload, for a rule violation and
 /// for a move over the budget.
-pub(crate) fn reset(state: &mut SearchState<'_>, level: i64) {
-    for resource in 0..state.loads.resources() {
-        let weight = level / state.loads.mean_size(resource);
-        state.loads.update_weights(resource, |_, _| weight);
+pub(crate) fn reset_weights(loads: &mut Loads<'_>, weights: &mut RuleWeights, level: i64) {
+    for resource in 0..loads.resources() {
+        let weight = level / loads.mean_size(resource);
+        loads.update_weights(resource, |_, _| weight);
     }
-    state.weights = RuleWeights { violation: level, budget: level, multiplier: level, cost_shift: 0, level };
+    *weights = RuleWeights { violation: level, budget: level, multiplier: level, cost_shift: 0, level };
+}
+
+/// The same for a search state.
+pub(crate) fn reset(state: &mut SearchState<'_>, level: i64) {
+    reset_weights(&mut state.loads, &mut state.weights, level);
 }
 
 /// Resets the weights to the mean delta.
@@ -47,13 +53,19 @@ pub(crate) fn oscillate(state: &mut SearchState<'_>, rise: Rate, fall: Rate) {
 }
 
 fn oscillate_rules(state: &mut SearchState<'_>, rise: Rate, fall: Rate) {
-    let RuleWeights { violation, budget, level, .. } = state.weights;
+    let are_violated = (state.rule_violations() > 0, state.excess_moves(0) > 0);
+    oscillate_weights(&mut state.weights, are_violated, rise, fall);
+    state.work += work::VISIT * (state.loads.resources() * state.problem().sites()) as u64;
+}
+
+/// `are_violated` is about the rules, and about the move budget.
+fn oscillate_weights(weights: &mut RuleWeights, are_violated: (bool, bool), rise: Rate, fall: Rate) {
+    let RuleWeights { violation, budget, level, .. } = *weights;
     let adapt = |weight, is_violated, floor| {
         adjusted(weight, if is_violated { rise } else { -fall }).clamp(floor, RULE_WEIGHT_LIMIT)
     };
-    state.weights.violation = adapt(violation, state.rule_violations() > 0, level.min(violation));
-    state.weights.budget = adapt(budget, state.excess_moves(0) > 0, (level >> tuned::FLOOR_SHIFT).max(1));
-    state.work += work::VISIT * (state.loads.resources() * state.problem().sites()) as u64;
+    weights.violation = adapt(violation, are_violated.0, level.min(violation));
+    weights.budget = adapt(budget, are_violated.1, (level >> tuned::FLOOR_SHIFT).max(1));
 }
 
 /// For repair: raises the weights of violated constraints. When one reaches its limit, all weights and the cost
@@ -136,4 +148,31 @@ pub(crate) fn for_feasible_shakes(state: &mut SearchState<'_>) {
     let RuleWeights { multiplier, level, .. } = state.weights;
     reset(state, tuned::PROHIBITIVE * level);
     state.weights.budget = multiplier;
+}
+
+/// With copies, a subgradient step: each price changes by up to `step`, in proportion to its site's overload or room.
+pub(crate) fn steer_prices(state: &mut CopyState<'_>, step: Rate) {
+    for resource in 0..state.loads.resources() {
+        let span = FULL_STEP_SIZES * state.loads.mean_size(resource);
+        for site in 0..state.problem().sites() {
+            let overload = state.loads.scaled_overload(resource, site, 0).clamp(-span, span);
+            let rate = (step * overload) as i32 / span as i32;
+            state.loads.set_weight(resource, site, adjusted(state.loads.weight(resource, site), rate.into()));
+        }
+    }
+    oscillate_copy_rules(state, step, step);
+}
+
+/// With copies, raises the penalties for whatever is violated, and leaves the prices alone.
+pub(crate) fn harden(state: &mut CopyState<'_>, rise: Rate) {
+    if state.loads.overfull > 0 {
+        state.hardness = adjusted(state.hardness, rise).min(RULE_WEIGHT_LIMIT);
+    }
+    oscillate_copy_rules(state, rise, 0);
+}
+
+fn oscillate_copy_rules(state: &mut CopyState<'_>, rise: Rate, fall: Rate) {
+    let are_violated = (state.total().violations > 0, state.excess_moves(0) > 0);
+    oscillate_weights(&mut state.weights, are_violated, rise, fall);
+    state.work += work::VISIT * (state.loads.resources() * state.problem().sites()) as u64;
 }

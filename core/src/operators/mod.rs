@@ -10,6 +10,8 @@ pub(crate) mod crossover;
 pub(crate) mod descent;
 pub(crate) mod ejection;
 pub(crate) mod growth;
+pub(crate) mod interchange;
+pub(crate) mod placing;
 pub(crate) mod repair;
 pub(crate) mod sample;
 pub(crate) mod scan;

@@ -2,6 +2,8 @@
 //!
 //! The threshold is drawn first, so one vector pass can discard the sites that would be rejected anyway.
 
+use crate::kernel::BRANCHES_ARE_CHEAP;
+use crate::model::rules::capacity;
 use crate::parameters::neighbourhood::{CONFLICT_ODDS, LARGE_SAMPLE, SMALL_SAMPLE};
 use crate::parameters::work;
 use crate::random::Random;
@@ -22,13 +24,14 @@ pub(crate) fn change_below(
     let size = state.graph.size(0, node);
     let scaled_size = state.loads.scaled(0, size);
     let here = state.gains.cost(node, from);
-    let credit =
-        (state.loads.kernel_weight(from) * scaled_size).max(-state.loads.penalty_delta(0, from, -size));
+    let leaving = state.loads.penalty_delta(0, from, -size);
+    let credit = (state.loads.kernel_weight(from) * scaled_size).max(-leaving);
     let cutoff = threshold + rule_allowance(state, node);
     let (most_sites, most_partners) = if state.graph.is_small() { SMALL_SAMPLE } else { LARGE_SAMPLE };
 
     let count = state.list_candidates(node, scaled_size, here + credit + cutoff);
     state.work += work::SAMPLE;
+    let from_has_room = has_room(state, from);
     let mut index = random.below(count);
     for _ in 0..count.min(most_sites) {
         index = if index + 1 < count { index + 1 } else { 0 };
@@ -46,17 +49,28 @@ pub(crate) fn change_below(
 
         let there = state.gains.cost(node, to) - here;
         let change = Change { node, to, partner: None };
-        let partial = there + state.loads.transfer_penalty(0, from, to, size);
-        if let Some(delta) = accepted(state, change, partial, cutoff, threshold) {
-            return Some((change, delta));
+        // Where there is no overload to end, a penalty can only add to a cost that is already too high.
+        let may_skip = BRANCHES_ARE_CHEAP && from_has_room && has_room(state, to);
+        if !may_skip || there < cutoff {
+            let partial = there + leaving + state.loads.penalty_delta(0, to, size);
+            if let Some(delta) = accepted(state, change, partial, cutoff, threshold) {
+                return Some((change, delta));
+            }
         }
 
         let partners = state.residents.count(to).min(most_partners);
+        if BRANCHES_ARE_CHEAP && partners == 0 {
+            state.work += work::CANDIDATE;
+            continue;
+        }
         let pair_term = state.gains.pair_term(from, to);
         state.work += work::CANDIDATE * (partners as u64 + 1);
         for _ in 0..partners {
             let partner = state.residents.next_on(to);
             let back = state.gains.cost(partner, from) - state.gains.cost(partner, to);
+            if may_skip && pair_term >= 0 && there + back >= cutoff {
+                continue;
+            }
             let net_size = size - state.graph.size(0, partner);
             let partial = there + back + state.loads.transfer_penalty(0, from, to, net_size);
             // The traffic between the two is the slowest to look up, and seldom lowers the delta.
@@ -70,6 +84,11 @@ pub(crate) fn change_below(
         }
     }
     None
+}
+
+#[inline(always)]
+fn has_room(state: &SearchState<'_>, site: usize) -> bool {
+    !capacity::is_violated(state.loads.room(0, site))
 }
 
 /// How far the rules and further resources may lower a delta: the penalties that the node can shed, less the one

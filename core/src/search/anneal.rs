@@ -23,6 +23,7 @@ use crate::parameters::fixed::HUNDRED;
 use crate::parameters::lazy_budget::{COLD, ONLY_ANNEAL_COLD};
 use crate::parameters::work;
 use crate::random::Random;
+use crate::root::isqrt;
 use crate::state::{Score, SearchState};
 use crate::storage::{Arena, Need};
 
@@ -133,12 +134,16 @@ impl<'a> Annealer<'a> {
         self.task = Task::Load;
     }
 
-    /// The anneal of this level, from the progress `now` on.
-    fn cooling(&mut self, now: u64) -> Cooling {
+    /// The anneal of this level, from now on.
+    fn cooling(&mut self, run: &Run<'_>) -> Cooling {
+        let now = run.progress();
         let left = self.end.saturating_sub(now + u64::from(self.shake_effort));
         let effort = left * tuned::LEVEL_SHARES / (tuned::LEVEL_SHARES + u64::from(self.level));
         let is_hot = self.is_fresh && usize::from(self.level) == self.hierarchy.depth;
-        let rarity = (if is_hot { self.regime.hot } else { self.regime.warm }, self.regime.cold);
+        let is_brief =
+            self.regime.shrink.is_none() && run.work_in(effort) / self.problem_size < tuned::BRIEF_ANNEAL;
+        let hot = if is_brief { tuned::BRIEF_HOT } else { self.regime.hot };
+        let rarity = (if is_hot { hot } else { self.regime.warm }, self.regime.cold);
         Cooling::new(&mut self.state, (now, now + effort), rarity)
     }
 
@@ -198,9 +203,9 @@ impl Improver for Annealer<'_> {
 
     fn plan(&self, run: &Run<'_>) -> Plan {
         let problem_sizes = run.budget.saturating_mul(run.step_work) / self.problem_size;
-        let children = (problem_sizes.isqrt() * self.regime.children / HUNDRED).max(1);
+        let children = (isqrt(problem_sizes) * self.regime.children / HUNDRED).max(1);
         Plan {
-            members: children.isqrt() * self.regime.members / HUNDRED,
+            members: isqrt(children) * self.regime.members / HUNDRED,
             effort: run.part(run.budget / children),
         }
     }
@@ -259,7 +264,7 @@ impl Improver for Annealer<'_> {
                 }
                 &mut Task::Coarsen(shrink) => self.coarsen(child, shrink, &mut run.random),
                 Task::Load if !state.is_loaded() => state.load_next(),
-                Task::Load => self.task = Task::Anneal(self.cooling(run.progress())),
+                Task::Load => self.task = Task::Anneal(self.cooling(run)),
                 Task::Anneal(cooling) if !cooling.schedule.is_over(run) => cooling.advance(state, run),
                 Task::Anneal(_) if self.level > 0 => {
                     state.write_placement(child);

@@ -19,6 +19,7 @@ use crate::operators::{cluster_swap, crossover};
 use crate::parameters::fixed::{HUNDRED, Percent};
 use crate::parameters::iterated_tabu::{self as tuned, Regime};
 use crate::random::Random;
+use crate::root::isqrt;
 use crate::state::Score;
 use crate::state::permutation::Matrix;
 use crate::storage::{Arena, Need};
@@ -161,10 +162,9 @@ impl<'a> IteratedTabu<'a> {
 impl Improver for IteratedTabu<'_> {
     fn plan(&self, run: &Run<'_>) -> Plan {
         let n = self.start.len() as u64;
-        let steps =
-            n * ((run.budget / n).isqrt() * u64::from(self.regime.child_steps)).max(HUNDRED) / HUNDRED;
+        let steps = n * (isqrt(run.budget / n) * u64::from(self.regime.child_steps)).max(HUNDRED) / HUNDRED;
         let children = run.budget / steps;
-        Plan { members: children.isqrt() * u64::from(self.regime.members) / HUNDRED, effort: run.part(steps) }
+        Plan { members: isqrt(children) * u64::from(self.regime.members) / HUNDRED, effort: run.part(steps) }
     }
 
     fn radius(&self) -> Percent {

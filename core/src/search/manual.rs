@@ -6,13 +6,17 @@ use crate::model::{Problem, Shape};
 use crate::operators::adaptation;
 use crate::operators::descent::Descent;
 use crate::operators::scan::{self, Mode};
-use crate::state::{Change, SearchState};
+use crate::state::{Change, Layout, SearchState};
 use crate::storage::Arena;
 
 impl Shape {
     /// The bytes that a [`State`] needs, at any alignment.
     pub const fn state_bytes(self) -> usize {
-        if self.is_valid() { SearchState::need(self).of::<u16>(self.fragments).bytes() } else { usize::MAX }
+        if self.is_valid() {
+            SearchState::need(self, Layout::Both, false).of::<u16>(self.fragments).bytes()
+        } else {
+            usize::MAX
+        }
     }
 }
 
@@ -30,15 +34,18 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     /// Starts at `placement`, in `storage` of [`Shape::state_bytes`]. A together group starts on the site of its
-    /// lowest fragment.
+    /// lowest fragment. A shape with copies is refused with [`Error::Method`].
     pub fn new(
         problem: Problem<'a>,
         kernel: Kernel,
         placement: &[u16],
         storage: &'a mut [u8],
     ) -> Result<Self, Error> {
+        if problem.shape().has_copies() {
+            return Err(Error::Method);
+        }
         let mut arena = Arena::new(storage, problem.shape().state_bytes())?;
-        let inner = SearchState::new(problem, Cpu::new(kernel)?, &mut arena);
+        let inner = SearchState::new(problem, Cpu::new(kernel)?, Layout::Both, &mut arena);
         let mut state = Self { inner, placement: arena.take(problem.fragments()) };
         state.reset(placement)?;
         Ok(state)

@@ -2,10 +2,12 @@
 
 mod anneal;
 mod cooling;
+mod copies;
 mod devns;
 mod iterated_tabu;
 mod lazy_budget;
 mod manual;
+mod methods;
 mod paper;
 mod population;
 mod run;
@@ -16,9 +18,12 @@ mod swap_tabu;
 mod tabu;
 
 use anneal::Annealer;
+use copies::Copies;
 use devns::Devns;
 use iterated_tabu::IteratedTabu;
 pub use manual::State;
+use methods::Kind;
+pub use methods::{AllMethods, Methods};
 use paper::Paper;
 use run::Run;
 pub use settings::{Algorithm, Settings};
@@ -27,24 +32,17 @@ use tabu::Tabu;
 
 use crate::error::Error;
 use crate::kernel::Cpu;
-use crate::model::{Problem, Shape};
+use crate::model::Problem;
 use crate::operators::{adaptation, construct};
-use crate::state::SearchState;
-use crate::state::permutation::Form;
-use crate::storage::{Arena, Need};
-
-impl Shape {
-    /// The bytes that a [`Search`] needs, with any algorithm and at any alignment.
-    pub const fn search_bytes(self) -> usize {
-        if self.is_valid() { Search::need(self).bytes() } else { usize::MAX }
-    }
-}
+use crate::state::{Layout, SearchState};
+use crate::storage::Arena;
 
 /// Without a heap there is no box for the large variants.
 #[allow(clippy::large_enum_variant)]
 enum Method<'a> {
     Devns(Devns<'a>, Annealer<'a>),
     SwapDevns(Devns<'a>, IteratedTabu<'a>),
+    Copies(Copies<'a>),
     Paper(Paper<'a>),
     Tabu(Tabu<'a>),
     SwapTabu(SwapTabu<'a>),
@@ -57,23 +55,15 @@ enum Method<'a> {
 pub struct Search<'a> {
     run: Run<'a>,
     method: Method<'a>,
+    /// [`step`] for the methods that are linked.
+    step: fn(&mut Method<'_>, &mut Run<'_>),
 }
 
 impl<'a> Search<'a> {
-    const fn need(shape: Shape) -> Need {
-        let methods =
-            Devns::need(shape).and(Annealer::need(shape)).or(Paper::need(shape)).or(Tabu::need(shape));
-        let mut need = SearchState::need(shape).of::<u32>(shape.fragments).and(methods);
-        if Form::might_suit(shape) {
-            need = need.or(Devns::need(shape).and(IteratedTabu::need(shape)));
-        }
-        Run::need(shape).and(need)
-    }
-
-    /// Sets up in `storage` of [`Shape::search_bytes`]. The search starts from today's placement, with any other
-    /// fragments placed greedily; if today's is feasible, the best is never worse.
+    /// Sets up in `storage` of [`Shape::search_bytes`](crate::Shape::search_bytes). The search starts from
+    /// today's placement, with any other fragments placed greedily; if today's is feasible, the best is never worse.
     pub fn new(problem: Problem<'a>, settings: Settings, storage: &'a mut [u8]) -> Result<Self, Error> {
-        Self::set_up(problem, settings, None, storage)
+        Self::with_all_methods(problem, settings, None, storage)
     }
 
     /// As [`new`](Self::new), but from a placement of yours: the last result, say, after the problem changed.
@@ -85,45 +75,95 @@ impl<'a> Search<'a> {
         storage: &'a mut [u8],
     ) -> Result<Self, Error> {
         problem.check(start)?;
-        Self::set_up(problem, settings, Some(start), storage)
+        Self::with_all_methods(problem, settings, Some(start), storage)
     }
 
-    pub(crate) fn set_up(
+    /// As [`new`](Self::new), or with a `start` as [`resume`](Self::resume), and with the same results. But only the
+    /// methods `M` are linked, and `storage` needs only [`Problem::search_bytes`].
+    pub fn with_methods<M: Methods>(
         problem: Problem<'a>,
         settings: Settings,
         start: Option<&[u16]>,
         storage: &'a mut [u8],
     ) -> Result<Self, Error> {
+        start.map(|start| problem.check(start)).transpose()?;
+        Self::in_least_memory::<M>(problem, settings, start, storage, &mut 0)
+    }
+
+    /// `start` must be valid. `bytes` is set to what the search needs, even if there are too few.
+    pub(crate) fn in_least_memory<M: Methods>(
+        problem: Problem<'a>,
+        settings: Settings,
+        start: Option<&[u16]>,
+        storage: &'a mut [u8],
+        bytes: &mut usize,
+    ) -> Result<Self, Error> {
+        let (kind, layout) = (Kind::of(problem, settings.algorithm)?, methods::least_layout(problem));
+        *bytes = kind.need::<M>(problem, layout)?.bytes();
+        Self::set_up::<M>(problem, settings, start, (kind, layout), &mut Arena::new(storage, *bytes)?)
+    }
+
+    fn with_all_methods(
+        problem: Problem<'a>,
+        settings: Settings,
+        start: Option<&[u16]>,
+        storage: &'a mut [u8],
+    ) -> Result<Self, Error> {
+        let plan = (Kind::of(problem, settings.algorithm)?, Layout::Both);
+        Self::set_up::<AllMethods>(
+            problem,
+            settings,
+            start,
+            plan,
+            &mut Arena::new(storage, problem.shape().search_bytes())?,
+        )
+    }
+
+    /// Inlined, its large frame would stay on the stack for as long as the search runs.
+    #[cfg_attr(not(feature = "small"), inline(never))]
+    fn set_up<M: Methods>(
+        problem: Problem<'a>,
+        settings: Settings,
+        start: Option<&[u16]>,
+        (kind, layout): (Kind, Layout),
+        arena: &mut Arena<'a>,
+    ) -> Result<Self, Error> {
         let cpu = Cpu::new(settings.kernel)?;
-        let arena = &mut Arena::new(storage, problem.shape().search_bytes())?;
         let mut run = Run::new(problem, settings, arena);
-        let form = Form::of(problem).filter(|_| settings.algorithm != Algorithm::DevnsPaper);
-        let method = if let Some(form) = form {
-            let tabu = SwapTabu::new(problem, form, cpu, start, &mut run, arena);
-            match settings.algorithm {
-                Algorithm::Tabu => Method::SwapTabu(tabu),
-                _ => Method::SwapDevns(Devns::new(problem, arena), IteratedTabu::new(tabu, arena)),
-            }
-        } else {
-            let mut state = SearchState::new(problem, cpu, arena);
-            let scratch = arena.take(problem.fragments());
-            match start {
-                Some(placement) => state.place(placement),
-                None => construct::greedy(&mut state, scratch),
-            }
-            state.load();
-            adaptation::reset_to_mean_delta(&mut state);
-            state.work = 0;
-            run.record(&state);
-            match settings.algorithm {
-                Algorithm::Devns => {
-                    Method::Devns(Devns::new(problem, arena), Annealer::new(state, scratch, arena))
+        let method = match kind {
+            Kind::Copies if M::COPIES => Method::Copies(Copies::new(problem, start, &mut run, arena)),
+            Kind::SwapDevns(form) | Kind::SwapTabu(form) if M::SWAP_TABLE || M::TABU => {
+                let tabu = SwapTabu::new(problem, form, cpu, start, &mut run, arena);
+                match kind {
+                    Kind::SwapDevns(_) if M::SWAP_TABLE => {
+                        Method::SwapDevns(Devns::new(problem, arena), IteratedTabu::new(tabu, arena))
+                    }
+                    _ => Method::SwapTabu(tabu),
                 }
-                Algorithm::DevnsPaper => Method::Paper(Paper::new(state, arena)),
-                Algorithm::Tabu => Method::Tabu(Tabu::new(state, arena)),
             }
+            _ if M::ANNEALING || M::PAPER || M::TABU => {
+                let mut state = SearchState::new(problem, cpu, layout, arena);
+                let scratch = arena.take(problem.fragments());
+                match start {
+                    Some(placement) => state.place(placement),
+                    None => construct::greedy(&mut state, scratch),
+                }
+                state.load();
+                adaptation::reset_to_mean_delta(&mut state);
+                state.work = 0;
+                run.record(&state);
+                match kind {
+                    Kind::Annealing if M::ANNEALING => {
+                        Method::Devns(Devns::new(problem, arena), Annealer::new(state, scratch, arena))
+                    }
+                    Kind::Paper if M::PAPER => Method::Paper(Paper::new(state, arena)),
+                    Kind::Tabu if M::TABU => Method::Tabu(Tabu::new(state, arena)),
+                    _ => return Err(Error::Method),
+                }
+            }
+            _ => return Err(Error::Method),
         };
-        Ok(Self { run, method })
+        Ok(Self { run, method, step: step::<M> })
     }
 
     /// Takes up to `steps` more steps. Says whether the search goes on, having reached neither its budget nor
@@ -135,13 +175,7 @@ impl<'a> Search<'a> {
                 break;
             }
             run.steps += 1;
-            match &mut self.method {
-                Method::Devns(devns, annealer) => devns.step(annealer, run),
-                Method::SwapDevns(devns, tabu) => devns.step(tabu, run),
-                Method::Paper(paper) => paper.step(run),
-                Method::Tabu(tabu) => tabu.step(run),
-                Method::SwapTabu(tabu) => tabu.step(run),
-            }
+            (self.step)(&mut self.method, run);
         }
         !run.is_over()
     }
@@ -160,5 +194,18 @@ impl<'a> Search<'a> {
     /// the time allowed, over the time used.
     pub fn set_budget(&mut self, steps: u64) {
         self.run.budget = steps;
+    }
+}
+
+/// The guards are constants, which keep the other methods' code from being linked.
+fn step<M: Methods>(method: &mut Method<'_>, run: &mut Run<'_>) {
+    match method {
+        Method::Devns(devns, annealer) if M::ANNEALING => devns.step(annealer, run),
+        Method::SwapDevns(devns, tabu) if M::SWAP_TABLE => devns.step(tabu, run),
+        Method::Copies(copies) if M::COPIES => copies.step(run),
+        Method::Paper(paper) if M::PAPER => paper.step(run),
+        Method::Tabu(tabu) if M::TABU => tabu.step(run),
+        Method::SwapTabu(tabu) if M::TABU => tabu.step(run),
+        _ => unreachable!("only a method that is linked is set up"),
     }
 }

@@ -4,7 +4,7 @@ use super::Settings;
 use crate::model::{Problem, Shape};
 use crate::parameters::work;
 use crate::random::Random;
-use crate::state::{Score, SearchState};
+use crate::state::{CopyState, Score, SearchState};
 use crate::storage::{Arena, Need};
 
 /// The whole budget, as a measure of progress.
@@ -26,7 +26,7 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub const fn need(shape: Shape) -> Need {
-        Need::NOTHING.of::<u16>(shape.fragments)
+        Need::NOTHING.of::<u16>(shape.placement_len())
     }
 
     pub fn new(problem: Problem<'a>, settings: Settings, arena: &mut Arena<'a>) -> Self {
@@ -37,7 +37,7 @@ impl<'a> Run<'a> {
             step_work: (work::STEP_PER_FRAGMENT * problem.fragments() as u64)
                 .clamp(work::STEP.0, work::STEP.1),
             score: Score::WORST,
-            placement: arena.take(problem.fragments()),
+            placement: arena.take(problem.shape().placement_len()),
             target: settings.target.map_or(-1, |cost| cost.min(1 << 62) as i64),
             copied_at: 0,
         }
@@ -94,12 +94,27 @@ impl<'a> Run<'a> {
     /// As `record`, but at a limited rate on large problems, where copying would take longer than searching.
     #[inline]
     pub fn record_throttled(&mut self, state: &SearchState<'_>) {
-        let m = self.placement.len() as u64;
-        if m <= work::FREE_COPY_FRAGMENTS
-            || state.work - self.copied_at >= work::COPY_INTERVAL * m
-            || self.score.violations > 0
-        {
+        if self.copy_is_due(state.work) {
             self.record(state);
+        }
+    }
+
+    /// Whether a state that has done this much work may be recorded again.
+    #[inline]
+    pub fn copy_is_due(&self, done: u64) -> bool {
+        let m = self.placement.len() as u64;
+        m <= work::FREE_COPY_FRAGMENTS
+            || done - self.copied_at >= work::COPY_INTERVAL * m
+            || self.score.violations > 0
+    }
+
+    /// As `record`, for a problem with copies.
+    pub fn record_copies(&mut self, state: &CopyState<'_>) {
+        let score = state.score();
+        if score.violations == 0 && score < self.score {
+            state.write_placement(self.placement);
+            self.score = score;
+            self.copied_at = state.work;
         }
     }
 

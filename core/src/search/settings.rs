@@ -8,6 +8,7 @@ use crate::state::permutation::Form;
 
 /// A search method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Algorithm {
     /// The tuned method: a population whose children are improved by annealing, or by tabu search where each
@@ -23,6 +24,7 @@ pub enum Algorithm {
 /// How to search. The same problem, algorithm, seed and budget give the same placement after the same number of
 /// steps, on every kernel and CPU and however the steps are sliced.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Settings {
     pub(crate) algorithm: Algorithm,
     pub(crate) kernel: Kernel,
@@ -78,7 +80,8 @@ impl Settings {
 impl Problem<'_> {
     /// A number of steps that suits the problem's size and the method: up to a few seconds on one desktop core.
     pub fn default_budget(&self, algorithm: Algorithm) -> u64 {
-        let (m, n) = (self.fragments() as u64, self.sites() as u64);
+        // Each copy is as much to decide as a fragment.
+        let (m, n) = (self.shape().placement_len() as u64, self.sites() as u64);
         if Form::of(*self).is_some() && algorithm != Algorithm::DevnsPaper {
             (tuned::TABU_PER_PAIR * m * m).min(tuned::TABLE_DELTAS / (m * m))
         } else if algorithm == Algorithm::Tabu {

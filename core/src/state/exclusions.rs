@@ -33,13 +33,13 @@ impl Exclusions {
         Self { conflicts, domains, is_complete }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn conflicts_with(&self, other: usize) -> bool {
         self.conflicts.contains(&(other as u32))
     }
 
     /// A conflicting node that excludes this one from a site.
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn conflict_at(&self, problem: Problem<'_>, site: usize) -> Option<usize> {
         let index = self.domains.iter().position(|domain| domain.contains(problem, site))?;
         Some(self.conflicts[index] as usize)

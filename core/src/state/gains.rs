@@ -2,13 +2,13 @@
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::graph::{Graph, NARROW_LIMIT};
+use super::graph::{Graph, Layout, NARROW_LIMIT};
 use crate::kernel::rows::{self, Edge, Overload};
-use crate::kernel::{Cpu, LANES, Lane, with_isa, with_lane};
+use crate::kernel::{ALWAYS_WIDE, Cpu, LANES, Lane, with_isa, with_lane};
 use crate::model::rules::allowed::{self, BARRED};
 use crate::model::rules::links;
 use crate::model::{Problem, Shape};
-use crate::storage::{Arena, Need};
+use crate::storage::{Arena, Need, PAD};
 
 pub(crate) struct Gains<'a> {
     cpu: Cpu,
@@ -29,11 +29,11 @@ pub(crate) struct Gains<'a> {
 }
 
 impl<'a> Gains<'a> {
-    pub const fn need(shape: Shape) -> Need {
+    pub const fn need(shape: Shape, is_symmetric: bool) -> Need {
         let stride = shape.stride();
         Need::NOTHING
             .of::<i64>(shape.fragments * stride)
-            .of::<i32>(shape.sites * stride)
+            .of::<i32>(if is_symmetric { 0 } else { shape.sites * stride })
             .of::<i32>(stride)
             .of::<i32>(stride)
             .of::<i64>(shape.sites)
@@ -82,21 +82,21 @@ impl<'a> Gains<'a> {
     #[inline(always)]
     fn cell(&self, node: usize, site: usize) -> i64 {
         let at = node * self.stride + site;
-        if self.wide { self.cells[at] } else { cast_slice::<i64, i32>(self.cells)[at].into() }
+        if ALWAYS_WIDE || self.wide { self.cells[at] } else { cast_slice::<i64, i32>(self.cells)[at].into() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn cost(&self, node: usize, site: usize) -> i64 {
         self.cell(node, site) & !self.barred
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn is_barred(&self, node: usize, site: usize) -> bool {
         self.cell(node, site) & self.barred != 0
     }
 
     /// What a swap between two sites adds to its two moves' deltas, per amount of traffic between the nodes.
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn pair_term(&self, a: usize, b: usize) -> i64 {
         let cost = |from: usize, to: usize| i64::from(self.from_site[from * self.stride + to]);
         cost(a, b) + cost(b, a) - cost(a, a) - cost(b, b)
@@ -105,19 +105,20 @@ impl<'a> Gains<'a> {
     /// The objective's linear term for a node on each site: site costs and inner traffic. It is unscaled, and has
     /// the `BARRED` bit.
     pub fn linear_costs(&mut self, graph: &Graph<'_>, node: usize) -> &[i64] {
-        let (problem, n) = (graph.problem, graph.problem.sites());
+        let problem = graph.problem;
         self.linear.fill(0);
         for j in graph.fragments(node) {
-            if problem.site_costs_vary() {
-                for (s, sum) in self.linear.iter_mut().enumerate() {
-                    let cost = problem.site_cost(j, s);
-                    *sum = allowed::bar_if(allowed::is_barred(cost), *sum + allowed::amount(cost));
-                }
-            } else {
-                self.linear
-                    .iter_mut()
-                    .zip(&problem.data.site_costs[j * n..])
-                    .for_each(|(sum, cost)| *sum += cost);
+            // The plain case vectorises, which is of no use to a microcontroller.
+            if PAD > 1
+                && !problem.site_costs_vary()
+                && let Some(costs) = problem.data.plain_site_costs(j)
+            {
+                self.linear.iter_mut().zip(costs).for_each(|(sum, cost)| *sum += cost);
+                continue;
+            }
+            for (s, sum) in self.linear.iter_mut().enumerate() {
+                let cost = problem.site_cost(j, s);
+                *sum = allowed::bar_if(allowed::is_barred(cost), *sum + allowed::amount(cost));
             }
         }
         if graph.inner[node] > 0 {
@@ -137,6 +138,12 @@ impl<'a> Gains<'a> {
     pub(super) fn load_row(&mut self, graph: &Graph<'_>, sites: &[u16], node: usize) -> i64 {
         let (stride, barred, site) = (self.stride, self.barred, usize::from(sites[node]));
         let linear = allowed::amount(self.linear_costs(graph, node)[site]) << graph.scale;
+        let edges = if graph.layout == Layout::Triangle {
+            let count = graph.list_net_edges(node, None, self.net_edges);
+            &self.net_edges[..count]
+        } else {
+            graph.edges(node)
+        };
         with_lane!(self.wide, L => {
             let row = &mut cast_slice_mut::<i64, L>(self.cells)[node * stride..][..stride];
             row[self.linear.len()..].fill(L::wrap(barred));
@@ -144,7 +151,7 @@ impl<'a> Gains<'a> {
                 *cell = L::wrap(allowed::amount(cost) << graph.scale | if allowed::is_barred(cost) { barred } else { 0 });
             }
             with_isa!(self.cpu, isa => {
-                for &edge in graph.edges(node) {
+                for &edge in edges {
                     let there = usize::from(sites[edge.other as usize]) * stride;
                     let received_at = (!graph.folded).then_some(&self.from_site[there..][..stride]);
                     rows::add_edge(isa, row, edge, &self.to_site[there..][..stride], received_at);
@@ -164,20 +171,15 @@ impl<'a> Gains<'a> {
         a: usize,
         b: usize,
     ) -> u64 {
-        let mut lists = [(graph.edges(node), 1), (partner.map_or(&[][..], |v| graph.edges(v)), -1)];
-        let dense = partner.and_then(|v| graph.dense_row(node).zip(graph.dense_row(v)));
-        if let Some((ours, theirs)) = dense
-            && graph.folded
-            && 2 * (lists[0].0.len() + lists[1].0.len()) > graph.nodes
-        {
-            // Most neighbours are shared, so one update of each row by the net traffic does for both moves.
-            let mut count = 0;
-            for (other, (ours, theirs)) in (0..).zip(ours.iter().zip(theirs)) {
-                self.net_edges[count] = Edge { other, sent: ours - theirs, received: 0 };
-                count += usize::from(ours != theirs);
-            }
-            lists = [(&self.net_edges[..count], 1), (&[], -1)];
-        }
+        let degrees = graph.degree(node) + partner.map_or(0, |partner| graph.degree(partner));
+        // If most neighbours are shared, one update of each row by the net traffic does for both moves.
+        let is_netted = partner.is_some() && graph.is_small() && graph.folded && 2 * degrees > graph.nodes;
+        let lists = if is_netted || graph.layout == Layout::Triangle {
+            let count = graph.list_net_edges(node, partner, self.net_edges);
+            [(&self.net_edges[..count], 1), (&[], -1)]
+        } else {
+            [(graph.edges(node), 1), (partner.map_or(&[][..], |partner| graph.edges(partner)), -1)]
+        };
         let stride = self.stride;
         let (sent, received) = (&mut *self.sent_change, &mut *self.received_change);
         with_lane!(self.wide, L => with_isa!(self.cpu, isa => {
@@ -186,15 +188,12 @@ impl<'a> Gains<'a> {
             if !graph.folded {
                 rows::subtract(received, &self.to_site[b * stride..], &self.to_site[a * stride..]);
             }
-            for (edges, sign) in lists {
-                for edge in edges {
-                    let row = &mut cells[edge.other as usize * stride..][..stride];
-                    let edge = Edge { sent: sign * edge.sent, received: sign * edge.received, ..*edge };
-                    rows::add_edge(isa, row, edge, sent, (!graph.folded).then_some(received));
-                }
+            for list in lists {
+                rows::add_edges(isa, cells, list, &sent[..stride], (!graph.folded).then_some(received));
             }
         }));
-        (lists[0].0.len() + lists[1].0.len() + 2) as u64 * self.row_work()
+        // The work must not depend on the layout.
+        (if is_netted { lists[0].0.len() } else { degrees } + 2) as u64 * self.row_work()
     }
 
     /// Lists the sites where a node's cell plus the overload penalty is below `limit`, and that do not bar it.

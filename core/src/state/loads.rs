@@ -5,6 +5,7 @@
 //! far more than room on a remote one.
 
 use super::graph::{Graph, NARROW_LIMIT};
+use crate::kernel::BRANCHES_ARE_CHEAP;
 use crate::kernel::rows::Overload;
 use crate::model::Shape;
 use crate::model::rules::capacity;
@@ -127,6 +128,22 @@ impl<'a> Loads<'a> {
         }
     }
 
+    /// Replaces one weight. The kernel's copy stays as it is, so this is only for a search without the kernel.
+    pub fn set_weight(&mut self, resource: usize, site: usize, weight: i64) {
+        self.weights[resource * self.sites + site] = weight.clamp(1, self.weight_limit);
+    }
+
+    #[inline]
+    pub fn weight(&self, resource: usize, site: usize) -> i64 {
+        self.weights[resource * self.sites + site]
+    }
+
+    /// By how much a site would be overfull with `size` more, scaled. It is negative if there would be room.
+    #[inline]
+    pub fn scaled_overload(&self, resource: usize, site: usize, size: i64) -> i64 {
+        self.scaled(resource, size - self.room(resource, site))
+    }
+
     pub fn mean_weight(&self, resource: usize) -> i64 {
         let weights = &self.weights[resource * self.sites..][..self.sites];
         weights.iter().fold(0i64, |sum, &weight| sum.saturating_add(weight)) / self.sites as i64
@@ -141,7 +158,7 @@ impl<'a> Loads<'a> {
         self.mean_sizes[resource]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn scaled(&self, resource: usize, size: i64) -> i64 {
         -(-size >> self.shifts[resource])
     }
@@ -150,9 +167,18 @@ impl<'a> Loads<'a> {
     ///
     /// A scaled overload `x > 0` has the penalty `weight × (mean + x + STEEP_OVERLOAD × max(x - mean, 0))`, where
     /// `mean` is the mean node size. Without the first term, a packing that is just over would be nearly free.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn penalty_delta(&self, resource: usize, site: usize, size: i64) -> i64 {
         let at = resource * self.sites + site;
+        if BRANCHES_ARE_CHEAP && !capacity::is_violated(self.room[at] | (self.room[at] - size)) {
+            return 0;
+        }
+        self.overload_delta(resource, at, size)
+    }
+
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn overload_delta(&self, resource: usize, at: usize, size: i64) -> i64 {
         let (shift, mean) = (self.shifts[resource], self.mean_sizes[resource]);
         let unweighted = |room: i64| {
             let overload = -(room >> shift);
@@ -166,7 +192,7 @@ impl<'a> Loads<'a> {
     }
 
     /// What the penalties of two sites change by when `size` goes from one to the other.
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn transfer_penalty(&self, resource: usize, from: usize, to: usize, size: i64) -> i64 {
         self.penalty_delta(resource, from, -size) + self.penalty_delta(resource, to, size)
     }

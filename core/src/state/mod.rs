@@ -3,6 +3,7 @@
 //! It offers `delta` and `apply`, and makes no choices; those are the operators'. The placement may be infeasible.
 //! Its violations are counted exactly, and carry penalties whose weights the search adapts.
 
+mod copies;
 mod exclusions;
 mod gains;
 mod graph;
@@ -15,10 +16,11 @@ mod tests;
 mod verify;
 mod violations;
 
+pub(crate) use copies::{CopyChange, CopyState};
 pub(crate) use exclusions::Exclusions;
 use gains::Gains;
-pub(crate) use graph::Graph;
-use loads::Loads;
+pub(crate) use graph::{Graph, Layout};
+pub(crate) use loads::Loads;
 pub(crate) use penalties::{RuleWeights, penalty};
 use residents::Residents;
 pub(crate) use violations::ELSEWHERE;
@@ -81,17 +83,19 @@ pub(crate) struct SearchState<'a> {
 }
 
 impl<'a> SearchState<'a> {
-    pub const fn need(shape: Shape) -> Need {
-        let parts =
-            Graph::need(shape).and(Gains::need(shape)).and(Loads::need(shape)).and(Residents::need(shape));
+    pub const fn need(shape: Shape, layout: Layout, is_symmetric: bool) -> Need {
+        let parts = Graph::need(shape, layout)
+            .and(Gains::need(shape, is_symmetric))
+            .and(Loads::need(shape))
+            .and(Residents::need(shape));
         parts.of::<u16>(shape.fragments).of::<u16>(shape.sites)
     }
 
     /// A state on the finest graph, which has to be placed and loaded before use.
-    pub fn new(problem: Problem<'a>, cpu: Cpu, arena: &mut Arena<'a>) -> Self {
+    pub fn new(problem: Problem<'a>, cpu: Cpu, layout: Layout, arena: &mut Arena<'a>) -> Self {
         let shape = problem.shape();
         let mut state = Self {
-            graph: Graph::new(problem, arena),
+            graph: Graph::new(problem, layout, arena),
             gains: Gains::new(problem, cpu, arena),
             loads: Loads::new(shape, arena),
             residents: Residents::new(shape, arena),
@@ -156,8 +160,7 @@ impl<'a> SearchState<'a> {
             self.rule_violations += self.doubled_share_of_violations(node);
             self.moved += self.moved_at(node, self.site(node));
         }
-        let rows =
-            self.graph.edges(node).len() + work::LINEAR_ROWS * (self.graph.fragments(node).count() + 1);
+        let rows = self.graph.degree(node) + work::LINEAR_ROWS * (self.graph.fragments(node).count() + 1);
         self.work += rows as u64 * self.gains.row_work();
         self.loaded += 1;
         if self.is_loaded() {

@@ -1,6 +1,7 @@
 //! The penalised objective: cost + Σ weight × violation. Capacity's weights, one for each site, are in `loads`.
 
 use super::{Change, SearchState};
+use crate::kernel::BRANCHES_ARE_CHEAP;
 use crate::model::rules::capacity;
 use crate::parameters::penalty::{MEAN_DELTA, SAMPLE_BITS, SAMPLE_SLIP, SAMPLE_STRIDES};
 
@@ -26,6 +27,9 @@ pub(crate) struct RuleWeights {
 #[cfg_attr(not(target_os = "none"), inline)]
 #[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn penalty(weight: i64, count: i64) -> i64 {
+    if BRANCHES_ARE_CHEAP && count == 0 {
+        return 0;
+    }
     weight.saturating_mul(count).clamp(-PENALTY_LIMIT, PENALTY_LIMIT)
 }
 

@@ -8,7 +8,7 @@ use bytemuck::cast_slice_mut;
 
 use super::verify;
 use crate::kernel::swaps::{self, Swap};
-use crate::kernel::{Cpu, Isa, LANES, Lane, with_isa, with_lane};
+use crate::kernel::{ALWAYS_WIDE, Cpu, Isa, LANES, Lane, with_isa, with_lane};
 use crate::model::rules::capacity;
 use crate::model::{Flow, Problem, Shape};
 use crate::parameters::tabu::{CEILING_DECAY_SHIFT, CEILING_MARGIN_DIVISOR};
@@ -26,7 +26,11 @@ pub(crate) struct Form {
 
 impl Form {
     pub const fn might_suit(shape: Shape) -> bool {
-        shape.fragments == shape.sites && shape.sites >= 4 && shape.sites <= LARGEST && shape.resources == 1
+        shape.fragments == shape.sites
+            && shape.sites >= 4
+            && shape.sites <= LARGEST
+            && shape.resources == 1
+            && !shape.has_copies()
     }
 
     pub fn of(problem: Problem<'_>) -> Option<Self> {
@@ -198,10 +202,11 @@ impl<'a> Permutation<'a> {
         }
         let dearest_loop = i64::from(loops.iter().copied().fold(0, u32::max))
             * (0..n).map(|s| data.unit_cost(s, s)).fold(0, i64::max);
-        let linear = data.site_costs.iter().copied().fold(0, i64::max) + dearest_loop;
+        let linear = (0..n * n).map(|cell| data.site_cost(cell)).fold(0, i64::max) + dearest_loop;
         // By Cauchy-Schwarz, no fragment's traffic costs more than the product of two rows' norms.
         let ((flow, flow_norm), (distance, distance_norm)) = (flows.extremes(), distances.extremes());
-        let wide = flow.max(distance) >= 1 << 15
+        let wide = ALWAYS_WIDE
+            || flow.max(distance) >= 1 << 15
             || flow_norm.saturating_mul(distance_norm) >= 1 << 58
             || linear >= 1 << 28;
         if !wide {
@@ -213,7 +218,7 @@ impl<'a> Permutation<'a> {
             cpu,
             wide,
             recent_delta: 0,
-            cost: problem.cost(sites).unwrap_or(0) as i64,
+            cost: problem.single_cost(sites),
             sites,
             flows,
             distances,

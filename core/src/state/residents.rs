@@ -1,69 +1,78 @@
 //! The nodes on each site, as circular lists.
 
-use crate::model::{END, Shape};
+use bytemuck::{Pod, Zeroable};
+
+use crate::model::Shape;
 use crate::storage::{Arena, Need};
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct List {
+    first: u32,
+    count: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Link {
+    next: u32,
+    previous: u32,
+}
+
 pub(crate) struct Residents<'a> {
-    first: &'a mut [u32],
-    count: &'a mut [u32],
-    next: &'a mut [u32],
-    previous: &'a mut [u32],
+    /// By site.
+    lists: &'a mut [List],
+    /// By node.
+    links: &'a mut [Link],
 }
 
 impl<'a> Residents<'a> {
     pub const fn need(shape: Shape) -> Need {
-        let (m, n) = (shape.fragments, shape.sites);
-        Need::NOTHING.of::<u32>(n).of::<u32>(n).of::<u32>(m).of::<u32>(m)
+        Need::NOTHING.of::<List>(shape.sites).of::<Link>(shape.fragments)
     }
 
+    /// It has to be cleared before use.
     pub fn new(shape: Shape, arena: &mut Arena<'a>) -> Self {
-        let (m, n) = (shape.fragments, shape.sites);
-        Self {
-            first: arena.filled(n, END),
-            count: arena.take(n),
-            next: arena.take(m),
-            previous: arena.take(m),
-        }
+        Self { lists: arena.take(shape.sites), links: arena.take(shape.fragments) }
     }
 
     pub(super) fn clear(&mut self) {
-        self.count.fill(0);
+        self.lists.fill(List::zeroed());
     }
 
     pub(super) fn insert(&mut self, site: usize, node: usize) {
-        if self.count[site] == 0 {
-            self.first[site] = node as u32;
-            self.previous[node] = node as u32;
+        let list = &mut self.lists[site];
+        if list.count == 0 {
+            list.first = node as u32;
+            self.links[node].previous = node as u32;
         }
-        let first = self.first[site];
-        let last = self.previous[first as usize];
-        self.next[node] = first;
-        self.previous[node] = last;
-        self.next[last as usize] = node as u32;
-        self.previous[first as usize] = node as u32;
-        self.count[site] += 1;
+        let last = core::mem::replace(&mut self.links[list.first as usize].previous, node as u32);
+        self.links[node] = Link { next: list.first, previous: last };
+        self.links[last as usize].next = node as u32;
+        list.count += 1;
     }
 
     pub(super) fn remove(&mut self, site: usize, node: usize) {
-        let (previous, next) = (self.previous[node], self.next[node]);
-        self.next[previous as usize] = next;
-        self.previous[next as usize] = previous;
-        if self.first[site] == node as u32 {
-            self.first[site] = next;
+        let (list, Link { next, previous }) = (&mut self.lists[site], self.links[node]);
+        self.links[previous as usize].next = next;
+        self.links[next as usize].previous = previous;
+        if list.first == node as u32 {
+            list.first = next;
         }
-        self.count[site] -= 1;
+        list.count -= 1;
     }
 
     #[inline]
     pub fn count(&self, site: usize) -> usize {
-        self.count[site] as usize
+        self.lists[site].count as usize
     }
 
     /// The site's nodes in round-robin order, so that partial scans cover them all in time. It must have one.
     #[inline]
     pub fn next_on(&mut self, site: usize) -> usize {
-        let node = self.first[site] as usize;
-        self.first[site] = self.next[node];
+        let list = &mut self.lists[site];
+        let node = list.first as usize;
+        list.first = self.links[node].next;
         node
     }
 }

@@ -1,13 +1,13 @@
 //! The answers about rules that only guide a search, so that a wrong one would not show as a wrong result.
 
-use super::{Exclusions, SearchState};
-use crate::kernel::Cpu;
+use super::{Exclusions, Layout, SearchState};
+use crate::kernel::{Cpu, Scalar};
 use crate::model::rules::capacity;
 use crate::model::{Apart, Builder, Shape};
 use crate::storage::{Arena, Storage};
 
 const SHAPE: Shape = Shape::new(4, 4).apart_members(4);
-const STATE_BYTES: usize = SearchState::need(SHAPE).bytes();
+const STATE_BYTES: usize = SearchState::need(SHAPE, Layout::Both, false).bytes();
 
 /// Four fragments of size 2 on `placement`. Sites 0 and 1 are one zone, and 2 and 3 another.
 fn with_state(placement: [u16; 4], rules: impl Fn(&mut Builder<'_>), test: impl Fn(&mut SearchState<'_>)) {
@@ -20,7 +20,8 @@ fn with_state(placement: [u16; 4], rules: impl Fn(&mut Builder<'_>), test: impl 
     rules(&mut builder);
     let mut storage = Storage::<STATE_BYTES>::new();
     let arena = &mut Arena::new(storage.as_mut(), STATE_BYTES).unwrap();
-    let mut state = SearchState::new(builder.build().unwrap(), Cpu::Scalar, arena);
+    let mut state =
+        SearchState::new(builder.build().unwrap(), Cpu::Scalar(Scalar(None)), Layout::Both, arena);
     state.place(&placement);
     state.load();
     test(&mut state);

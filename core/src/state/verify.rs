@@ -24,7 +24,7 @@ fn move_delta(state: &SearchState<'_>, node: usize, to: usize, assumed: Assumed)
 
     // Flows are ordered by sender, so the graph has to say who might send to the node.
     let span = graph.leader(node)..=graph.fragments(node).last().unwrap_or(0);
-    let senders = graph.edges(node).iter().flat_map(|edge| graph.fragments(edge.other as usize));
+    let senders = graph.neighbours(node).flat_map(|other| graph.fragments(other));
     let incoming = senders.flat_map(|k| flows(problem, k, span.clone())).filter(|f| is_moving(f.to as usize));
     outgoing + incoming.map(|flow| flow_delta(problem, flow, before, after)).sum::<i64>()
 }

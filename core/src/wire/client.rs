@@ -1,11 +1,13 @@
 //! The host's end: one request at a time, sent again until its reply comes.
 
 use core::fmt;
+use core::ops::ControlFlow;
 
 use super::Edit;
-use super::frame::{Decoder, Encoded, Garbled, MESSAGE, VERSION};
-use super::message::{CHUNK, Limits, Progress, Refusal, Reply, Request, Usage};
-use crate::model::Problem;
+use super::frame::{Decoder, Encoded, FIRST_VERSION, Garbled, MESSAGE, VERSION};
+use super::message::{CHUNK, Dimensions, Limits, Progress, Refusal, Reply, Request, Usage};
+use crate::kernel::Kernel;
+use crate::model::{Problem, Shape};
 use crate::search::Settings;
 
 /// A request is given up after this many timeouts in a row, or this many tries in all.
@@ -32,6 +34,7 @@ pub trait Port {
 
 /// Why a request came to nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Failure<E> {
     /// The port failed.
@@ -42,6 +45,8 @@ pub enum Failure<E> {
     Noise,
     /// The controller said no.
     Refused(Refusal),
+    /// The caller broke off an upload, so the controller holds only a part of the problem.
+    Cancelled,
 }
 
 impl<E: fmt::Display> fmt::Display for Failure<E> {
@@ -51,6 +56,7 @@ impl<E: fmt::Display> fmt::Display for Failure<E> {
             Self::Silent => f.write_str("timed out: the controller does not answer"),
             Self::Noise => f.write_str("timed out: only noise comes back from the controller"),
             Self::Refused(refusal) => write!(f, "the controller refused: {refusal}"),
+            Self::Cancelled => f.write_str("stopped while the problem was being sent"),
         }
     }
 }
@@ -65,6 +71,8 @@ pub struct Client<P> {
     port: P,
     decoder: Decoder,
     sequence: u16,
+    /// That of the requests: the latest, once a controller has taken a problem in it.
+    version: u8,
 }
 
 /// Edits that wait to fill a message.
@@ -76,25 +84,62 @@ struct Batch {
 impl<P: Port> Client<P> {
     /// `nonce` should differ from that of the last client on this line, whose late replies are then ignored.
     pub fn new(port: P, nonce: u16) -> Self {
-        Self { port, decoder: Decoder::new(), sequence: nonce }
+        Self { port, decoder: Decoder::new(), sequence: nonce, version: FIRST_VERSION }
     }
 
-    /// Checks that a controller is there and speaks this version, and asks what it can take.
+    /// Checks that a controller is there, and asks what it can take.
     pub fn hello(&mut self) -> Result<Limits, Failure<P::Error>> {
-        let Reply::Limits(limits) = self.ask(&Request::Hello)? else { return Err(Failure::Noise) };
+        let Reply::Limits(limits) = self.ask_in(FIRST_VERSION, &Request::Hello)? else {
+            return Err(Failure::Noise);
+        };
         Ok(limits)
     }
 
     /// Replaces the controller's problem. Spare room for traffic in the problem's shape is kept for later edits.
     pub fn load(&mut self, problem: Problem<'_>) -> Result<(), Failure<P::Error>> {
-        let shape = problem.shape();
-        let [fragments, sites, traffic, resources, apart_members] =
-            [shape.fragments, shape.sites, shape.traffic, shape.resources, shape.apart_members]
-                .map(|count| count as u32);
-        self.ask(&Request::Begin { fragments, sites, traffic, resources, apart_members })?;
-        let mut batch = Batch { bytes: [0; MESSAGE], len: 0 };
-        Edit::of(problem, &mut |edit| self.push(&mut batch, edit))?;
+        self.load_with(problem, problem.shape(), |_, _| ControlFlow::Continue(()))
+    }
+
+    /// As [`load`](Self::load), but into `shape`, which may have other room for traffic and apart groups, or
+    /// [small site costs](Shape::small_site_costs). A controller of version 1 does without the latter.
+    ///
+    /// `on_progress` gets the number of edits that are sent, and of all. It can break the upload off.
+    pub fn load_with(
+        &mut self,
+        problem: Problem<'_>,
+        shape: Shape,
+        mut on_progress: impl FnMut(usize, usize) -> ControlFlow<()>,
+    ) -> Result<(), Failure<P::Error>> {
+        let (dimensions, Shape { copies, small_site_costs, .. }) = (Dimensions::of(shape), shape);
+        self.version = VERSION;
+        match self.ask(&Request::Declare { dimensions, copies: copies.into(), small_site_costs }) {
+            Err(Failure::Refused(Refusal::Version)) if !shape.has_copies() => {
+                self.version = FIRST_VERSION;
+                self.ask(&Request::Begin(dimensions))
+            }
+            reply => reply,
+        }?;
+        let (mut batch, mut sent, mut all) = (Batch { bytes: [0; MESSAGE], len: 0 }, 0, 0);
+        Edit::of(problem, &mut |_| {
+            all += 1;
+            Ok(())
+        })?;
+        Edit::of(problem, &mut |edit| {
+            self.push(&mut batch, edit)?;
+            sent += 1;
+            if on_progress(sent, all).is_break() { Err(Failure::Cancelled) } else { Ok(()) }
+        })?;
         self.flush(&mut batch)
+    }
+
+    /// The kernel that the controller searches with.
+    pub fn kernel(&mut self) -> Result<Kernel, Failure<P::Error>> {
+        match self.ask_in(VERSION, &Request::Kernel) {
+            Ok(Reply::Kernel(kernel)) => Ok(kernel),
+            // The firmware of version 1 had no other.
+            Err(Failure::Refused(Refusal::Version)) => Ok(Kernel::Scalar),
+            reply => reply.and(Err(Failure::Noise)),
+        }
     }
 
     /// Changes the problem, in order, up to any edit that is refused. This ends the search; its best placement
@@ -131,7 +176,7 @@ impl<P: Port> Client<P> {
         self.ask_progress(&Request::Cancel)
     }
 
-    /// Reads the best placement so far, while the search goes on. `placement` has one slot for each fragment,
+    /// Reads the best placement so far, while the search goes on. `placement` has the shape's `placement_len`,
     /// and means something only if the progress that is returned has a cost.
     pub fn best(&mut self, placement: &mut [u16]) -> Result<Progress, Failure<P::Error>> {
         let progress = self.ask_progress(&Request::Keep)?;
@@ -170,7 +215,7 @@ impl<P: Port> Client<P> {
     fn flush(&mut self, batch: &mut Batch) -> Result<(), Failure<P::Error>> {
         match core::mem::take(&mut batch.len) {
             0 => Ok(()),
-            len => self.exchange(&batch.bytes[..len]).map(drop),
+            len => self.exchange(self.version, &batch.bytes[..len]).map(drop),
         }
     }
 
@@ -180,21 +225,25 @@ impl<P: Port> Client<P> {
     }
 
     fn ask(&mut self, request: &Request) -> Result<Reply, Failure<P::Error>> {
-        // Every request is shorter than the longest message.
-        self.exchange(postcard::to_slice(request, &mut [0; MESSAGE]).unwrap_or_default())
+        self.ask_in(self.version, request)
     }
 
-    fn exchange(&mut self, message: &[u8]) -> Result<Reply, Failure<P::Error>> {
+    fn ask_in(&mut self, version: u8, request: &Request) -> Result<Reply, Failure<P::Error>> {
+        // Every request is shorter than the longest message.
+        self.exchange(version, postcard::to_slice(request, &mut [0; MESSAGE]).unwrap_or_default())
+    }
+
+    fn exchange(&mut self, version: u8, message: &[u8]) -> Result<Reply, Failure<P::Error>> {
         // 0 is the number of a reply to a frame that could not be read.
         self.sequence = self.sequence.checked_add(1).unwrap_or(1);
-        let (frame, mut silences, mut heard) = (Encoded::new(self.sequence, message), 0, false);
+        let (frame, mut silences, mut heard) = (Encoded::new(version, self.sequence, message), 0, false);
         for _ in 0..TRIES {
             self.port.send(frame.bytes()).map_err(Failure::Port)?;
             silences += 1;
             while let Some(byte) = self.port.receive().map_err(Failure::Port)? {
                 heard = true;
                 match self.decoder.push(byte) {
-                    Some(Ok(reply)) if reply.sequence == self.sequence && reply.version != VERSION => {
+                    Some(Ok(reply)) if reply.sequence == self.sequence && reply.version != version => {
                         return Err(Failure::Refused(Refusal::Version));
                     }
                     // A line that echoes must not pass for a controller.

@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::model::rules::{allowed, links};
-use crate::model::{Apart, Builder, NOWHERE, Problem, SiteState};
+use crate::model::{Apart, Builder, CopyRules, NOWHERE, Problem, SiteState};
+use crate::search::Methods;
 
 /// One change to the problem on a controller. Each is the [`Builder`] method of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Edit {
@@ -26,7 +28,7 @@ pub enum Edit {
         to: u16,
         cost: Option<u32>,
     },
-    /// Access is sent as part of this.
+    /// Without copies, access is sent as part of this.
     SiteCost {
         fragment: u32,
         site: u16,
@@ -73,15 +75,46 @@ pub enum Edit {
     MaxMoves {
         limit: Option<u32>,
     },
-    /// Changes the placement that a resumed search starts from.
+    /// Changes the placement that a resumed search starts from. With copies, `fragment` counts its slots.
     Place {
+        fragment: u32,
+        site: u16,
+    },
+    /// This and all below need a shape with copies.
+    Copies {
+        fragment: u32,
+        least: u16,
+        most: u16,
+    },
+    MaxPerZone {
+        fragment: u32,
+        limit: Option<u16>,
+    },
+    PinPrimary {
+        fragment: u32,
+        site: Option<u16>,
+    },
+    /// It replaces the amount.
+    Access {
+        reader: u16,
+        fragment: u32,
+        amount: u32,
+    },
+    /// It replaces the amount.
+    Writes {
+        writer: u16,
+        fragment: u32,
+        amount: u32,
+    },
+    /// See [`Builder::add_current`].
+    AlsoCurrent {
         fragment: u32,
         site: u16,
     },
 }
 
 impl Edit {
-    pub(super) fn apply(self, builder: &mut Builder<'_>, kept: &mut [u16]) -> Result<(), Error> {
+    pub(super) fn apply<M: Methods>(self, builder: &mut Builder<'_>, kept: &mut [u16]) -> Result<(), Error> {
         match self {
             Self::Capacity { site, resource, capacity } => {
                 builder.set_capacity(site, resource.into(), capacity)?
@@ -104,10 +137,21 @@ impl Edit {
             Self::MovePrice { price } => builder.set_move_price(price),
             Self::MaxMoves { limit } => builder.set_max_moves(limit),
             Self::Place { fragment, site } => {
-                let slot =
-                    kept.get_mut(fragment as usize).filter(|_| usize::from(site) < builder.shape.sites);
-                *slot.ok_or(Error::Index)? = site;
+                let is_padding = site == NOWHERE && builder.shape.has_copies();
+                let is_valid = is_padding || usize::from(site) < builder.shape.sites;
+                *kept.get_mut(fragment as usize).filter(|_| is_valid).ok_or(Error::Index)? = site;
             }
+            _ if !M::COPIES => return Err(Error::Copies),
+            Self::Copies { fragment, least, most } => builder.set_copies(fragment as usize, least, most)?,
+            Self::MaxPerZone { fragment, limit } => builder.set_max_per_zone(fragment as usize, limit)?,
+            Self::PinPrimary { fragment, site } => builder.pin_primary(fragment as usize, site)?,
+            Self::Access { reader, fragment, amount } => {
+                builder.set_access(reader, fragment as usize, amount)?
+            }
+            Self::Writes { writer, fragment, amount } => {
+                builder.set_writes(writer, fragment as usize, amount)?
+            }
+            Self::AlsoCurrent { fragment, site } => builder.add_current(fragment as usize, site)?,
         }
         Ok(())
     }
@@ -132,13 +176,12 @@ impl Edit {
             }
             emit_if(record.zone <= u16::MAX.into(), Self::Zone { site, zone: record.zone as u16 })?;
         }
-        for (fragment, (record, costs)) in
-            (0..).zip(data.fragments.iter().zip(data.site_costs.chunks_exact(n)))
-        {
-            for (resource, &size) in (0..).zip(problem.sizes(fragment as usize)) {
+        for (fragment, record) in (0..).zip(data.fragments.iter()) {
+            let j = fragment as usize;
+            for (resource, &size) in (0..).zip(problem.sizes(j)) {
                 emit_if(size != 0, Self::Size { fragment, resource, size: size as u64 })?;
             }
-            for (site, &cost) in (0..).zip(costs) {
+            for (site, cost) in (0..).zip((j * n..(j + 1) * n).map(|cell| data.site_cost(cell))) {
                 emit_if(
                     allowed::amount(cost) != 0,
                     Self::SiteCost { fragment, site, cost: allowed::amount(cost) as u64 },
@@ -147,6 +190,25 @@ impl Edit {
             }
             emit_if(record.leader != fragment, Self::Together { fragment, with: record.leader })?;
             emit_if(record.current != NOWHERE, Self::Current { fragment, site: Some(record.current) })?;
+            if !data.shape.has_copies() {
+                continue;
+            }
+            let (CopyRules { least, most, most_per_zone, pin }, usual) =
+                (data.copy_rules(j), CopyRules::ONE_ANYWHERE);
+            emit_if(most != usual.most, Self::Copies { fragment, least, most })?;
+            emit_if(
+                most_per_zone != usual.most_per_zone,
+                Self::MaxPerZone { fragment, limit: Some(most_per_zone) },
+            )?;
+            emit_if(pin != usual.pin, Self::PinPrimary { fragment, site: Some(pin) })?;
+            for (site, demand) in (0..).zip(data.demands(j)) {
+                emit_if(demand.reads > 0, Self::Access { reader: site, fragment, amount: demand.reads })?;
+                emit_if(
+                    demand.writes() > 0,
+                    Self::Writes { writer: site, fragment, amount: demand.writes() },
+                )?;
+                emit_if(demand.is_current() && site != record.current, Self::AlsoCurrent { fragment, site })?;
+            }
         }
         for flow in data.flows() {
             emit_if(true, Self::Traffic { from: flow.from, to: flow.to, amount: flow.amount })?;

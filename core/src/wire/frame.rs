@@ -2,7 +2,9 @@
 
 use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 
-pub(super) const VERSION: u8 = 1;
+/// Both are served. `Hello` is always of the first, so that any controller answers it.
+pub(super) const FIRST_VERSION: u8 = 1;
+pub(super) const VERSION: u8 = 2;
 /// The longest message.
 pub(super) const MESSAGE: usize = 180;
 const HEADER: usize = 3;
@@ -21,9 +23,9 @@ pub(super) struct Encoded {
 
 impl Encoded {
     /// The message must be at most [`MESSAGE`] bytes long.
-    pub fn new(sequence: u16, message: &[u8]) -> Self {
+    pub fn new(version: u8, sequence: u16, message: &[u8]) -> Self {
         let (mut plain, end) = ([0; PLAIN], HEADER + message.len());
-        plain[0] = VERSION;
+        plain[0] = version;
         plain[1..HEADER].copy_from_slice(&sequence.to_le_bytes());
         plain[HEADER..end].copy_from_slice(message);
         let crc = CRC.checksum(&plain[..end]);

@@ -6,6 +6,8 @@ use core::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::kernel::Kernel;
+use crate::model::Shape;
 
 /// The sites in one reply.
 pub(super) const CHUNK: usize = 32;
@@ -13,13 +15,7 @@ pub(super) const CHUNK: usize = 32;
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
     Hello,
-    Begin {
-        fragments: u32,
-        sites: u32,
-        traffic: u32,
-        resources: u32,
-        apart_members: u32,
-    },
+    Begin(Dimensions),
     /// Edits follow it, up to the end of the message.
     Edits,
     Start {
@@ -39,6 +35,37 @@ pub(super) enum Request {
         first: u32,
     },
     Usage,
+    /// From version 2 on, as are all below.
+    Declare {
+        dimensions: Dimensions,
+        copies: u32,
+        small_site_costs: bool,
+    },
+    Kernel,
+}
+
+/// What version 1 has of a shape.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Dimensions {
+    fragments: u32,
+    sites: u32,
+    traffic: u32,
+    resources: u32,
+    apart_members: u32,
+}
+
+impl Dimensions {
+    pub fn of(shape: Shape) -> Self {
+        let [fragments, sites, traffic, resources, apart_members] =
+            [shape.fragments, shape.sites, shape.traffic, shape.resources, shape.apart_members]
+                .map(|count| count.try_into().unwrap_or(u32::MAX));
+        Self { fragments, sites, traffic, resources, apart_members }
+    }
+
+    pub fn shape(self) -> Shape {
+        let shape = Shape::new(self.fragments as usize, self.sites as usize).traffic(self.traffic as usize);
+        shape.resources(self.resources as usize).apart_members(self.apart_members as usize)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,10 +76,12 @@ pub(super) enum Reply {
     Progress(Progress),
     Sites([u16; CHUNK]),
     Usage(Usage),
+    Kernel(Kernel),
 }
 
 /// What a controller can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Limits {
     /// The bytes that it has for a problem and its search.
@@ -63,6 +92,7 @@ pub struct Limits {
 
 /// How far a controller's search is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Progress {
     /// Whether it goes on.
@@ -75,9 +105,10 @@ pub struct Progress {
 
 /// What a controller has measured of itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Usage {
-    /// The bytes that the problem and its search take.
+    /// The bytes that the problem and its last search take.
     pub memory: u32,
     /// The most stack that was used since reset, in bytes.
     pub stack: u32,
@@ -93,6 +124,7 @@ pub struct Usage {
 
 /// Why a controller turned a request down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Refusal {
     /// The frame is of a version that it does not speak.
@@ -103,7 +135,7 @@ pub enum Refusal {
     Unknown,
     /// The problem does not fit.
     TooLarge {
-        /// The bytes that it would take, or `u32::MAX` if it is past the limits of a shape.
+        /// The bytes that it would take at least, or `u32::MAX` if it is past the limits of a shape.
         needed: u32,
         /// The bytes that there are.
         available: u32,
@@ -116,6 +148,10 @@ pub enum Refusal {
     Full,
     /// See [`Error::Overflow`].
     Overflow,
+    /// See [`Error::Copies`].
+    Copies,
+    /// Its firmware lacks the method that this problem and algorithm need.
+    Method,
 }
 
 impl From<Error> for Refusal {
@@ -124,6 +160,8 @@ impl From<Error> for Refusal {
             Error::Index => Self::Index,
             Error::Full => Self::Full,
             Error::Overflow => Self::Overflow,
+            Error::Copies => Self::Copies,
+            Error::Method => Self::Method,
             _ => Self::Unknown,
         }
     }
@@ -136,12 +174,17 @@ impl fmt::Display for Refusal {
             Self::Garbled => f.write_str("the request was damaged on the line"),
             Self::Unknown => f.write_str("it does not know the request"),
             Self::TooLarge { needed, available } => {
-                write!(f, "the problem is too large: it needs {needed} bytes, and there are {available}")
+                write!(
+                    f,
+                    "the problem is too large: it needs {needed} bytes or more, and there are {available}"
+                )
             }
             Self::NoProblem => f.write_str("it holds no problem, so it may have been reset"),
             Self::Index => Error::Index.fmt(f),
             Self::Full => Error::Full.fmt(f),
             Self::Overflow => Error::Overflow.fmt(f),
+            Self::Copies => Error::Copies.fmt(f),
+            Self::Method => f.write_str("its firmware lacks the method for this problem and algorithm"),
         }
     }
 }

@@ -5,9 +5,10 @@ mod client;
 mod edit;
 mod frame;
 mod message;
+mod reader;
 mod server;
 
 pub use client::{Client, Failure, Port};
 pub use edit::Edit;
 pub use message::{Limits, Progress, Refusal, Usage};
-pub use server::{Board, Event, serve};
+pub use server::{Board, Event, serve, serve_with};

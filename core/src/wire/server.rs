@@ -3,11 +3,13 @@
 //! The search borrows the problem and the problem borrows the memory, so the states are nested loops: `serve`
 //! waits for a shape, `hold` takes edits, and `search` runs. Each hands a request that is not its own back out.
 
-use super::Edit;
-use super::frame::{Decoder, Encoded, Garbled, MESSAGE, VERSION};
+use super::frame::{Decoder, Encoded, FIRST_VERSION, Garbled, MESSAGE, VERSION};
 use super::message::{CHUNK, Limits, Progress, Refusal, Reply, Request, Usage};
-use crate::model::{Builder, Shape};
-use crate::search::{Algorithm, Search, Settings};
+use super::{Edit, reader};
+use crate::error::Error;
+use crate::kernel::Kernel;
+use crate::model::{Builder, NOWHERE, Shape};
+use crate::search::{Algorithm, AllMethods, Methods, Search, Settings};
 use crate::storage::{Arena, Need};
 
 /// What the server needs of the hardware.
@@ -40,9 +42,10 @@ pub trait Board {
 
 /// What a [`Board`] may log.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Event {
-    /// A new problem takes this many bytes.
+    /// A new problem takes this many bytes, before its search.
     Begun(u32),
     /// A search reached its budget or its target.
     Finished(Progress),
@@ -53,13 +56,19 @@ pub enum Event {
 /// Serves a host, with `memory` for one problem and its search, until [`Board::idle`] returns `false`.
 /// Nothing that arrives makes it panic.
 pub fn serve(board: &mut dyn Board, memory: &mut [u8]) {
+    serve_with::<AllMethods>(board, memory);
+}
+
+/// As [`serve`], but only the methods `M` are linked. A search that needs another gets [`Refusal::Method`].
+pub fn serve_with<M: Methods>(board: &mut dyn Board, memory: &mut [u8]) {
     let mut server = Server {
         board,
         decoder: Decoder::new(),
-        available: memory.len().try_into().unwrap_or(u32::MAX),
+        memory: memory.len(),
+        version: FIRST_VERSION,
         sequence: 0,
         answered: None,
-        reply: Encoded::new(0, &[]),
+        reply: Encoded::new(FIRST_VERSION, 0, &[]),
         edits: [0; MESSAGE],
         edits_len: 0,
         progress: Progress::default(),
@@ -68,9 +77,10 @@ pub fn serve(board: &mut dyn Board, memory: &mut [u8]) {
     let mut request = server.wait();
     while let Some(current) = request {
         request = match current {
-            Request::Begin { fragments, sites, traffic, resources, apart_members } => {
-                let shape = Shape::new(fragments as usize, sites as usize).traffic(traffic as usize);
-                server.hold(shape.resources(resources as usize).apart_members(apart_members as usize), memory)
+            Request::Declare { copies: 1.., .. } if !M::COPIES => server.refuse_and_wait(Refusal::Method),
+            Request::Declare { dimensions, copies, small_site_costs } => {
+                let shape = Shape { small_site_costs, ..dimensions.shape() };
+                server.hold::<M>(shape.copies(if M::COPIES { copies as usize } else { 0 }), memory)
             }
             _ => server.refuse_and_wait(Refusal::NoProblem),
         };
@@ -80,8 +90,10 @@ pub fn serve(board: &mut dyn Board, memory: &mut [u8]) {
 struct Server<'b> {
     board: &'b mut dyn Board,
     decoder: Decoder,
-    available: u32,
-    /// The number of the request in hand.
+    /// The bytes that there are.
+    memory: usize,
+    /// The version and the number of the request in hand.
+    version: u8,
     sequence: u16,
     /// The number and CRC of the last request, and the reply to it. If it comes again, the reply was lost, and
     /// the request must not be carried out twice.
@@ -95,12 +107,14 @@ struct Server<'b> {
 
 impl Server<'_> {
     /// Holds a problem until the next one begins.
-    fn hold(&mut self, shape: Shape, memory: &mut [u8]) -> Option<Request> {
+    fn hold<M: Methods>(&mut self, shape: Shape, memory: &mut [u8]) -> Option<Request> {
         (self.progress, self.usage) = (Progress::default(), Usage::default());
-        let kept_bytes = if shape.is_valid() { Need::NOTHING.of::<u16>(shape.fragments).bytes() } else { 0 };
-        let needed = kept_bytes.saturating_add(shape.problem_bytes()).saturating_add(shape.search_bytes());
-        let too_large =
-            Refusal::TooLarge { needed: needed.try_into().unwrap_or(u32::MAX), available: self.available };
+        let kept_bytes =
+            if shape.is_valid() { Need::NOTHING.of::<u16>(shape.placement_len()).bytes() } else { 0 };
+        let held = kept_bytes.saturating_add(shape.problem_bytes());
+        // What a search needs depends on numbers that are yet to come. This spares a hopeless upload.
+        let needed = held.saturating_add(shape.least_search_bytes());
+        let too_large = self.too_large(needed);
         if needed > memory.len() {
             return self.refuse_and_wait(too_large);
         }
@@ -111,15 +125,16 @@ impl Server<'_> {
         else {
             return self.refuse_and_wait(too_large);
         };
-        let kept = arena.filled(shape.fragments, 0);
-        self.usage.memory = needed as u32;
+        let kept = arena.filled(shape.placement_len(), NOWHERE);
+        kept.iter_mut().step_by(shape.slots()).for_each(|primary| *primary = 0);
+        self.usage.memory = clamped(held);
         self.board.log(Event::Begun(self.usage.memory));
         self.answer(&Reply::Done);
         let mut request = self.wait()?;
         loop {
             let reply = match request {
-                Request::Begin { .. } => return Some(request),
-                Request::Edits => self.edit(&mut builder, kept),
+                Request::Declare { .. } => return Some(request),
+                Request::Edits => self.edit::<M>(&mut builder, kept),
                 Request::Start { algorithm, seed, budget, target, resume } => {
                     let algorithm = [Algorithm::Devns, Algorithm::DevnsPaper, Algorithm::Tabu]
                         .get(usize::from(algorithm));
@@ -130,7 +145,7 @@ impl Server<'_> {
                         target,
                         ..Settings::new()
                     });
-                    match self.search(&mut builder, settings, resume, kept, memory) {
+                    match self.search::<M>(&mut builder, settings, resume, kept, memory) {
                         Ok(next) => {
                             request = next?;
                             continue;
@@ -146,21 +161,21 @@ impl Server<'_> {
         }
     }
 
-    fn edit(&mut self, builder: &mut Builder<'_>, kept: &mut [u16]) -> Result<Reply, Refusal> {
+    fn edit<M: Methods>(&mut self, builder: &mut Builder<'_>, kept: &mut [u16]) -> Result<Reply, Refusal> {
         // The kept placement stays, but its cost is no longer known.
         self.progress = Progress::default();
         let mut rest = &self.edits[..self.edits_len];
         while !rest.is_empty() {
             let edit: Edit;
-            (edit, rest) = postcard::take_from_bytes(rest).map_err(|_| Refusal::Unknown)?;
-            edit.apply(builder, kept)?;
+            (edit, rest) = reader::take(rest).ok_or(Refusal::Unknown)?;
+            edit.apply::<M>(builder, kept)?;
         }
         Ok(Reply::Done)
     }
 
     /// Searches, and stays at hand when the budget is used up. Returns the request that ends the search.
     #[inline(never)]
-    fn search(
+    fn search<M: Methods>(
         &mut self,
         builder: &mut Builder<'_>,
         settings: Option<Settings>,
@@ -169,23 +184,35 @@ impl Server<'_> {
         memory: &mut [u8],
     ) -> Result<Option<Request>, Refusal> {
         let (began, settings) = (self.board.ticks().0, settings.ok_or(Refusal::Unknown)?);
-        let mut search = Search::set_up(builder.build()?, settings, resume.then_some(&*kept), memory)?;
+        let (problem, start) = (builder.build()?, resume.then_some(&*kept));
+        if M::COPIES && resume {
+            // Each slot is checked as it is set, but copies must also suit each other.
+            problem.check(kept)?;
+        }
+        let (held, mut bytes) = (self.memory - memory.len(), 0);
+        let search = &mut Search::in_least_memory::<M>(problem, settings, start, memory, &mut bytes);
+        let needed = held.saturating_add(bytes);
+        let search = match search {
+            Ok(search) => search,
+            Err(Error::Storage) => return Err(self.too_large(needed)),
+            Err(error) => return Err((*error).into()),
+        };
         let setup_ticks = self.board.ticks().0.wrapping_sub(began);
-        self.usage = Usage { memory: self.usage.memory, setup_ticks, ..Usage::default() };
-        self.progress = progress(&mut search);
+        self.usage = Usage { memory: clamped(needed), setup_ticks, ..Usage::default() };
+        self.progress = progress(search);
         self.answer(&Reply::Progress(self.progress));
         let request = loop {
             let request = if self.progress.running { self.poll() } else { self.wait() };
             let reply = match request {
                 None if self.progress.running => {
-                    self.slice(&mut search);
+                    self.slice(search);
                     continue;
                 }
                 Some(Request::Fetch { first }) => fetch(kept, first).unwrap_or_else(Reply::Refused),
                 Some(Request::Progress) => Reply::Progress(self.progress),
                 Some(Request::Budget { steps }) => {
                     search.set_budget(steps);
-                    self.progress = progress(&mut search);
+                    self.progress = progress(search);
                     Reply::Progress(self.progress)
                 }
                 Some(Request::Keep) => {
@@ -231,7 +258,7 @@ impl Server<'_> {
                 Some(Ok(frame)) => frame,
                 Some(Err(Garbled)) => {
                     self.board.log(Event::Refused(Refusal::Garbled));
-                    self.board.send(encode(0, &Reply::Refused(Refusal::Garbled)).bytes());
+                    self.board.send(encode(FIRST_VERSION, 0, &Reply::Refused(Refusal::Garbled)).bytes());
                     continue;
                 }
             };
@@ -239,41 +266,61 @@ impl Server<'_> {
                 self.board.send(self.reply.bytes());
                 continue;
             }
-            self.sequence = frame.sequence;
-            let reply = match postcard::take_from_bytes(frame.message) {
-                _ if frame.version != VERSION => Reply::Refused(Refusal::Version),
-                Ok((Request::Edits, edits)) => {
+            let request = reader::take(frame.message);
+            let is_latest = frame.version == VERSION && !matches!(request, Some((Request::Hello, _)));
+            (self.version, self.sequence) = (if is_latest { VERSION } else { FIRST_VERSION }, frame.sequence);
+            let reply = match request {
+                _ if frame.version != self.version => Reply::Refused(Refusal::Version),
+                Some((Request::Begin(dimensions), [])) => {
+                    return Some(Request::Declare { dimensions, copies: 0, small_site_costs: false });
+                }
+                Some((Request::Kernel, [])) => {
+                    Reply::Kernel(Kernel::Auto.resolve().unwrap_or(Kernel::Scalar))
+                }
+                Some((Request::Edits, edits)) => {
                     self.edits_len = edits.len();
                     self.edits[..edits.len()].copy_from_slice(edits);
                     return Some(Request::Edits);
                 }
-                Ok((Request::Hello, [])) => {
-                    Reply::Limits(Limits { memory: self.available, message: MESSAGE as u32 })
+                Some((Request::Hello, [])) => {
+                    Reply::Limits(Limits { memory: clamped(self.memory), message: MESSAGE as u32 })
                 }
-                Ok((Request::Usage, [])) => Reply::Usage(Usage {
+                Some((Request::Usage, [])) => Reply::Usage(Usage {
                     stack: self.board.stack_used(),
                     ticks_per_second: self.board.ticks().1,
                     ..self.usage
                 }),
-                Ok((request, [])) => return Some(request),
+                Some((request, [])) => return Some(request),
                 _ => Reply::Refused(Refusal::Unknown),
             };
             self.answer(&reply);
         }
     }
 
-    fn answer(&mut self, reply: &Reply) {
-        if let Reply::Refused(refusal) = reply {
-            self.board.log(Event::Refused(*refusal));
+    fn answer(&mut self, mut reply: &Reply) {
+        if let &Reply::Refused(refusal) = reply {
+            self.board.log(Event::Refused(refusal));
+            // A client of the first version could not read these.
+            if self.version == FIRST_VERSION && matches!(refusal, Refusal::Copies | Refusal::Method) {
+                reply = &Reply::Refused(Refusal::Unknown);
+            }
         }
-        self.reply = encode(self.sequence, reply);
+        self.reply = encode(self.version, self.sequence, reply);
         self.board.send(self.reply.bytes());
+    }
+
+    fn too_large(&self, needed: usize) -> Refusal {
+        Refusal::TooLarge { needed: clamped(needed), available: clamped(self.memory) }
     }
 
     fn refuse_and_wait(&mut self, refusal: Refusal) -> Option<Request> {
         self.answer(&Reply::Refused(refusal));
         self.wait()
     }
+}
+
+fn clamped(bytes: usize) -> u32 {
+    bytes.try_into().unwrap_or(u32::MAX)
 }
 
 fn progress(search: &mut Search<'_>) -> Progress {
@@ -286,7 +333,7 @@ fn fetch(kept: &[u16], first: u32) -> Result<Reply, Refusal> {
     Ok(Reply::Sites(sites))
 }
 
-fn encode(sequence: u16, reply: &Reply) -> Encoded {
+fn encode(version: u8, sequence: u16, reply: &Reply) -> Encoded {
     // Every reply is shorter than the longest message.
-    Encoded::new(sequence, postcard::to_slice(reply, &mut [0; MESSAGE]).unwrap_or_default())
+    Encoded::new(version, sequence, postcard::to_slice(reply, &mut [0; MESSAGE]).unwrap_or_default())
 }

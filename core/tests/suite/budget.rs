@@ -2,8 +2,8 @@
 
 use devns_core::{Apart, Settings};
 
+use crate::conformance::best;
 use crate::model::{Dice, Model};
-use crate::search::best;
 
 /// Flat, layered, and tied by replicas. Each is feasible today, and moves are dear enough that many fragments stay.
 fn models() -> [Model; 3] {

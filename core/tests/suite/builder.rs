@@ -117,5 +117,5 @@ fn no_other_sum_wraps() {
 fn nothing_to_place_costs_nothing() {
     let mut builder = builder(Shape::new(0, 2));
     let problem = builder.build().unwrap();
-    assert_eq!(crate::search::best(problem, Settings::new(), None, 1), Some((Vec::new(), 0)));
+    assert_eq!(crate::conformance::best(problem, Settings::new(), None, 1), Some((Vec::new(), 0)));
 }

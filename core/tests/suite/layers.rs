@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "error",
     "parameters",
     "random",
+    "root",
     "sort",
     "storage",
     "model",

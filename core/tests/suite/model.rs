@@ -1,5 +1,8 @@
 //! Seeded random problems, with a second, naive reading of what they mean.
 
+use alloc::vec;
+use alloc::vec::Vec;
+
 use devns_core::{Apart, Builder, Kernel, Shape, SiteState};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -27,15 +30,19 @@ impl Dice {
 }
 
 pub fn kernels() -> Vec<Kernel> {
-    [Kernel::Scalar, Kernel::Avx2, Kernel::Avx512, Kernel::Neon]
+    [Kernel::Scalar, Kernel::Avx2, Kernel::Avx512, Kernel::Neon, Kernel::Dsp, Kernel::Helium]
         .into_iter()
         .flat_map(Kernel::resolve)
         .collect()
 }
 
-/// Dirty, and off any alignment.
+/// One byte more than asked for, so that the rest is off any alignment.
+pub fn dirty(bytes: usize) -> Vec<u8> {
+    vec![0xa5; bytes + 1]
+}
+
 pub fn storage(bytes: usize) -> &'static mut [u8] {
-    &mut vec![0xa5; bytes + 1].leak()[1..]
+    &mut dirty(bytes).leak()[1..]
 }
 
 #[derive(Clone, Default)]
@@ -143,12 +150,19 @@ impl Model {
         at
     }
 
-    pub fn builder(&self) -> Builder<'static> {
+    pub fn shape(&self) -> Shape {
         let members = self.apart.iter().map(|group| group.0.len()).sum();
-        let shape = Shape::new(self.m, self.n)
+        Shape::new(self.m, self.n)
             .traffic(self.traffic.len())
             .resources(self.sizes.len())
-            .apart_members(members);
+            .apart_members(members)
+    }
+
+    pub fn builder(&self) -> Builder<'static> {
+        self.builder_in(self.shape())
+    }
+
+    pub fn builder_in(&self, shape: Shape) -> Builder<'static> {
         let mut b = Builder::new(shape, storage(shape.problem_bytes())).unwrap();
         for (r, (sizes, capacities)) in self.sizes.iter().zip(&self.capacities).enumerate() {
             sizes.iter().enumerate().for_each(|(j, &size)| b.set_size(j, r, size).unwrap());

@@ -2,8 +2,8 @@
 
 use devns_core::{Kernel, Settings};
 
+use crate::conformance::best;
 use crate::model::{Dice, Model, kernels};
-use crate::search::best;
 
 type Matrix = Vec<Vec<u32>>;
 

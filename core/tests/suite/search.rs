@@ -1,45 +1,7 @@
-use devns_core::{Algorithm, Kernel, Problem, Search, Settings, State};
+use devns_core::Settings;
 
-use crate::model::{Dice, Model, assortment, kernels, storage};
-
-const ALGORITHMS: [Algorithm; 3] = [Algorithm::Devns, Algorithm::DevnsPaper, Algorithm::Tabu];
-
-pub fn best(
-    problem: Problem<'_>,
-    settings: Settings,
-    start: Option<&[u16]>,
-    slice: u64,
-) -> Option<(Vec<u16>, u64)> {
-    let memory = storage(problem.shape().search_bytes());
-    let mut search = match start {
-        Some(start) => Search::resume(problem, settings, start, memory),
-        None => Search::new(problem, settings, memory),
-    }
-    .unwrap();
-    while search.advance(slice) {}
-    search.best().map(|(placement, cost)| (placement.to_vec(), cost))
-}
-
-#[test]
-fn every_kernel_and_slicing_ends_where_the_scalar_one_does() {
-    let mut found = 0;
-    for model in assortment(5) {
-        let mut builder = model.builder();
-        let problem = builder.build().unwrap();
-        for algorithm in ALGORITHMS {
-            let settings = Settings::new().algorithm(algorithm).seed(9).budget(200);
-            let scalar = best(problem, settings.kernel(Kernel::Scalar), None, 1);
-            kernels()
-                .into_iter()
-                .for_each(|kernel| assert_eq!(best(problem, settings.kernel(kernel), None, 77), scalar));
-            if let Some((placement, cost)) = scalar {
-                assert!(model.is_feasible(&placement) && model.cost(&placement) == cost, "{algorithm:?}");
-                found += 1;
-            }
-        }
-    }
-    assert!(found > 90, "{found}");
-}
+use crate::conformance::{ALGORITHMS, best};
+use crate::model::{Dice, Model, assortment};
 
 #[test]
 fn small_problems_match_brute_force() {
@@ -57,29 +19,6 @@ fn small_problems_match_brute_force() {
             let found =
                 best(problem, Settings::new().algorithm(algorithm).target(optimum.unwrap_or(0)), None, 1000);
             assert_eq!(found.map(|best| best.1), optimum, "{algorithm:?} in round {round}");
-        }
-    }
-}
-
-/// The table of swap deltas is private. But while tabu search goes downhill, each step must be the steepest.
-#[test]
-fn a_tabu_step_is_the_best_swap() {
-    for model in assortment(7).iter().filter(|model| model.capacities[0][0] == 1) {
-        let (mut builder, start) = (model.builder(), Vec::from_iter(0..model.n as u16));
-        let problem = builder.build().unwrap();
-        let settings = Settings::new().algorithm(Algorithm::Tabu);
-        let mut search =
-            Search::resume(problem, settings, &start, storage(problem.shape().search_bytes())).unwrap();
-        let mut state =
-            State::new(problem, Kernel::Scalar, &start, storage(problem.shape().state_bytes())).unwrap();
-        let pairs = || (0..model.m).flat_map(|j| (0..j).map(move |k| (j, k)));
-        while let Some(steepest) =
-            pairs().map(|(j, k)| state.swap_delta(j, k)).min().filter(|&delta| delta < 0)
-        {
-            search.advance(1);
-            let (placement, cost) = search.best().unwrap();
-            assert_eq!((cost as i64, cost), (state.cost() as i64 + steepest, model.cost(placement)));
-            state.reset(placement).unwrap();
         }
     }
 }

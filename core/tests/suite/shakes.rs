@@ -2,8 +2,8 @@
 
 use devns_core::{Apart, Kernel, Settings};
 
+use crate::conformance::best;
 use crate::model::{Dice, Model, kernels};
-use crate::search::best;
 
 /// Rings of six fragments, each with a replica in another zone. A ring costs nothing on the site that reads it, but
 /// the replicas of half its fragments are in that zone today, and the budget has not one move to spare.

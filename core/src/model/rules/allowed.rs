@@ -11,6 +11,7 @@ pub(crate) const BARRED: i64 = 1 << 62;
 /// Whether a site takes fragments.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "wire", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum SiteState {
     /// It takes any fragment.
@@ -39,12 +40,11 @@ pub(crate) fn bar_if(condition: bool, site_cost: i64) -> i64 {
     if condition { site_cost | BARRED } else { site_cost }
 }
 
-/// Whether the site's state bars fragment `j`.
+/// Whether the site's state bars a fragment, which is there today or not.
 #[inline]
-pub(crate) fn state_bars(problem: Problem<'_>, j: usize, site: usize) -> bool {
+pub(crate) fn state_bars(problem: Problem<'_>, site: usize, is_current: bool) -> bool {
     let state = problem.data.sites[site].state;
-    state == SiteState::Drain as u32
-        || (state == SiteState::Closed as u32 && problem.current(j) != Some(site))
+    state == SiteState::Drain as u32 || (state == SiteState::Closed as u32 && !is_current)
 }
 
 /// Whether [`state_bars`] can be true at all.

@@ -9,6 +9,7 @@ use crate::model::{END, Problem};
 /// What fragments that are apart may not share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "wire", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Apart {
     /// No two on one site.
@@ -46,7 +47,7 @@ impl Domain {
     /// Single sites are numbered from here, past all zones.
     const FIRST_SITE: u32 = 1 << 31;
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn of(problem: Problem<'_>, site: usize, level: Apart) -> Self {
         match level {
             Apart::Site => Self(Self::FIRST_SITE + site as u32),
@@ -54,7 +55,7 @@ impl Domain {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(all(feature = "small", target_os = "none")), inline(always))]
     pub fn contains(self, problem: Problem<'_>, site: usize) -> bool {
         self == Self::of(problem, site, Apart::Zone) || self == Self::of(problem, site, Apart::Site)
     }

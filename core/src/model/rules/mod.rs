@@ -5,5 +5,6 @@ pub(crate) mod allowed;
 pub(crate) mod apart;
 pub(crate) mod budget;
 pub(crate) mod capacity;
+pub(crate) mod copies;
 pub(crate) mod links;
 pub(crate) mod together;
