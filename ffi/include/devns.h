@@ -13,6 +13,11 @@
 // The same for a Cortex-M. Add what your own functions and interrupt handlers need.
 #define DEVNS_STACK_BYTES_CORTEX_M 5120
 
+// In a placement with copies, a slot that holds none.
+#define DEVNS_NO_SITE 65535
+
+#define DEVNS_ANY_COPIES 65535
+
 #define DEVNS_NO_LINK 4294967295
 
 #define DEVNS_NEW 65535
@@ -54,6 +59,10 @@
 
 #define DEVNS_ERROR_INTERNAL 10
 
+#define DEVNS_ERROR_COPIES 11
+
+#define DEVNS_ERROR_METHOD 12
+
 // A problem and its search. It lives in the memory given to `devns_init`, which must stay where it is and be
 // left alone for as long as the handle is used. One thread at a time may use a handle.
 //
@@ -78,6 +87,14 @@ size_t devns_bytes(size_t fragments,
                    size_t resources,
                    size_t apart_members);
 
+// The same for `devns_init_copies`.
+size_t devns_bytes_copies(size_t fragments,
+                          size_t sites,
+                          size_t traffic,
+                          size_t resources,
+                          size_t apart_members,
+                          size_t copies);
+
 // Makes an empty problem in `memory`: every size and cost is 0, and no site has a limit.
 int32_t devns_init(Devns **handle,
                    void *memory,
@@ -87,6 +104,52 @@ int32_t devns_init(Devns **handle,
                    size_t traffic,
                    size_t resources,
                    size_t apart_members);
+
+// As `devns_init`, with room for up to `copies` of each fragment: no more than there are sites, or 0 for none.
+//
+// A placement then has `copies` slots for each fragment: the primary's site, the sites of the other copies, and
+// DEVNS_NO_SITE in the rest. Each site reads from the copy that is cheapest for it, and traffic runs between
+// primaries. Sizes, site costs, allowed sites and apart count for every copy. A copy on a site that has none
+// today is one move.
+int32_t devns_init_copies(Devns **handle,
+                          void *memory,
+                          size_t bytes,
+                          size_t fragments,
+                          size_t sites,
+                          size_t traffic,
+                          size_t resources,
+                          size_t apart_members,
+                          size_t copies);
+
+// A fragment has from `least` to `most` copies, and the search chooses how many. At first it has exactly one.
+// This and the next five functions give DEVNS_ERROR_COPIES unless the handle is from `devns_init_copies`.
+int32_t devns_set_copies(Devns *handle,
+                         size_t fragment,
+                         uint16_t least,
+                         uint16_t most);
+
+// The most copies of a fragment in one zone: at least 1, or DEVNS_ANY_COPIES.
+int32_t devns_set_max_per_zone(Devns *handle, size_t fragment, uint16_t limit);
+
+// Fixes the site of a fragment's primary, and of no other copy. DEVNS_NO_SITE frees it.
+int32_t devns_pin_primary(Devns *handle, size_t fragment, uint16_t site);
+
+// Replaces what the site `reader` reads from a fragment. It comes from the copy that is cheapest for the reader.
+int32_t devns_set_access(Devns *handle,
+                         uint16_t reader,
+                         size_t fragment,
+                         uint32_t amount);
+
+// Replaces what the site `writer` writes to a fragment, below 2^31. It goes to the primary, and from there to
+// each other copy.
+int32_t devns_set_writes(Devns *handle,
+                         uint16_t writer,
+                         size_t fragment,
+                         uint32_t amount);
+
+// A fragment also has a copy on this site today. The first that is given is today's primary, and
+// `devns_set_current` forgets them all.
+int32_t devns_add_current(Devns *handle, size_t fragment, uint16_t site);
 
 // How much of a resource a site holds. This and every other change to the problem ends the search, unless
 // it is refused.
@@ -98,10 +161,13 @@ int32_t devns_set_capacity(Devns *handle,
 // How much of a resource a fragment takes.
 int32_t devns_set_size(Devns *handle, size_t fragment, size_t resource, uint64_t size);
 
-// The cost of sending one unit, below 2^30, or DEVNS_NO_LINK. Set these before any access.
-int32_t devns_set_unit_cost(Devns *handle, uint16_t from, uint16_t to, uint32_t cost);
+// The cost of sending one unit, below 2^30, or DEVNS_NO_LINK. Without copies, set these before any access.
+int32_t devns_set_unit_cost(Devns *handle,
+                            uint16_t from,
+                            uint16_t to,
+                            uint32_t cost);
 
-// What a fragment costs on a site. It replaces the access added so far, too.
+// What a fragment costs on a site. Without copies, it replaces the access added so far, too.
 int32_t devns_set_site_cost(Devns *handle, size_t fragment, uint16_t site, uint64_t cost);
 
 // The site `reader` reads `amount` more from a fragment.
@@ -148,20 +214,30 @@ int32_t devns_set_moves(Devns *handle,
                         uint32_t max_moves);
 
 // Starts a search with DEVNS_TUNED, DEVNS_PAPER or DEVNS_TABU, for `budget` steps or, with 0, as many as suit
-// the problem. `start` is optional: a site for each fragment, such as the last result before a change.
+// the problem. `start` is optional: a placement, such as the last result before a change.
 int32_t devns_start(Devns *handle,
                     uint32_t algorithm,
                     uint64_t seed,
                     uint64_t budget,
                     const uint16_t *start);
 
+// As `devns_start` with DEVNS_TUNED, for a problem without copies. If a program never calls `devns_start`, a linker
+// that drops unused sections leaves out the other methods.
+int32_t devns_start_tuned(Devns *handle,
+                          uint64_t seed,
+                          uint64_t budget,
+                          const uint16_t *start);
+
+// The same for a problem with copies.
+int32_t devns_start_copies(Devns *handle, uint64_t seed, uint64_t budget, const uint16_t *start);
+
 // Takes up to `steps` more steps. `running` is optional, and is set to whether the budget has any left.
 int32_t devns_step(Devns *handle,
                    uint64_t steps,
                    bool *running);
 
-// Reads the best feasible placement so far into `placement`, whose `count` is the number of fragments. Both
-// `placement` and `cost` are optional.
+// Reads the best feasible placement so far into `placement`, whose `count` is the number of fragments, times
+// that of copies if there are any. Both `placement` and `cost` are optional.
 int32_t devns_best(Devns *handle,
                    uint16_t *placement,
                    size_t count,

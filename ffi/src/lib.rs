@@ -4,6 +4,7 @@
 #![cfg_attr(target_os = "none", no_std)]
 #![allow(clippy::missing_safety_doc)]
 
+mod copies;
 mod problem;
 mod search;
 mod status;
@@ -31,8 +32,8 @@ pub struct Devns {
     /// The search borrows the builder and `search_memory`, so it is dropped before either is changed.
     search: Option<Search<'static>>,
     builder: *mut Builder<'static>,
-    search_memory: *mut [u8],
-    fragments: usize,
+    /// It has the shape's `search_bytes`.
+    search_memory: *mut u8,
 }
 
 /// What lies at the start of the caller's memory.
@@ -62,7 +63,20 @@ pub extern "C" fn devns_bytes(
     resources: usize,
     apart_members: usize,
 ) -> usize {
-    let shape = shape(fragments, sites, traffic, resources, apart_members);
+    devns_bytes_copies(fragments, sites, traffic, resources, apart_members, 0)
+}
+
+/// The same for `devns_init_copies`.
+#[unsafe(no_mangle)]
+pub extern "C" fn devns_bytes_copies(
+    fragments: usize,
+    sites: usize,
+    traffic: usize,
+    resources: usize,
+    apart_members: usize,
+    copies: usize,
+) -> usize {
+    let shape = shape(fragments, sites, traffic, resources, apart_members).copies(copies);
     HEAD_BYTES.saturating_add(shape.problem_bytes()).saturating_add(shape.search_bytes())
 }
 
@@ -78,10 +92,34 @@ pub unsafe extern "C" fn devns_init(
     resources: usize,
     apart_members: usize,
 ) -> i32 {
+    // SAFETY: the caller's rules are the same.
+    unsafe {
+        devns_init_copies(handle, memory, bytes, fragments, sites, traffic, resources, apart_members, 0)
+    }
+}
+
+/// As `devns_init`, with room for up to `copies` of each fragment: no more than there are sites, or 0 for none.
+///
+/// A placement then has `copies` slots for each fragment: the primary's site, the sites of the other copies, and
+/// DEVNS_NO_SITE in the rest. Each site reads from the copy that is cheapest for it, and traffic runs between
+/// primaries. Sizes, site costs, allowed sites and apart count for every copy. A copy on a site that has none
+/// today is one move.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_init_copies(
+    handle: *mut *mut Devns,
+    memory: *mut c_void,
+    bytes: usize,
+    fragments: usize,
+    sites: usize,
+    traffic: usize,
+    resources: usize,
+    apart_members: usize,
+    copies: usize,
+) -> i32 {
     guard(|| {
         let (shape, memory) =
-            (shape(fragments, sites, traffic, resources, apart_members), memory.cast::<u8>());
-        let needed = devns_bytes(fragments, sites, traffic, resources, apart_members);
+            (shape(fragments, sites, traffic, resources, apart_members).copies(copies), memory.cast::<u8>());
+        let needed = devns_bytes_copies(fragments, sites, traffic, resources, apart_members, copies);
         match needed {
             _ if handle.is_null() || memory.is_null() => return Err(DEVNS_ERROR_ARGUMENT.into()),
             usize::MAX => return Err(DEVNS_ERROR_SHAPE.into()),
@@ -94,11 +132,10 @@ pub unsafe extern "C" fn devns_init(
             memory.write_bytes(0, needed);
             let head = memory.add(memory.addr().wrapping_neg() % align_of::<Head>()).cast::<Head>();
             let (problem, problem_bytes) = (memory.add(HEAD_BYTES), shape.problem_bytes());
-            let search_memory =
-                core::ptr::slice_from_raw_parts_mut(problem.add(problem_bytes), shape.search_bytes());
+            let search_memory = problem.add(problem_bytes);
             let builder = &raw mut (*head).builder;
             builder.write(Builder::new(shape, core::slice::from_raw_parts_mut(problem, problem_bytes))?);
-            (&raw mut (*head).handle).write(Devns { search: None, builder, search_memory, fragments });
+            (&raw mut (*head).handle).write(Devns { search: None, builder, search_memory });
             handle.write(&raw mut (*head).handle);
         }
         Ok(())

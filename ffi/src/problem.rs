@@ -33,6 +33,7 @@ macro_rules! change {
         })
     };
 }
+pub(crate) use change;
 
 /// How much of a resource a site holds. This and every other change to the problem ends the search, unless
 /// it is refused.
@@ -57,13 +58,13 @@ pub unsafe extern "C" fn devns_set_size(
     unsafe { change!(handle, set_size(fragment, resource, size)) }
 }
 
-/// The cost of sending one unit, below 2^30, or DEVNS_NO_LINK. Set these before any access.
+/// The cost of sending one unit, below 2^30, or DEVNS_NO_LINK. Without copies, set these before any access.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn devns_set_unit_cost(handle: *mut Devns, from: u16, to: u16, cost: u32) -> i32 {
     unsafe { change!(handle, set_unit_cost(from, to, (cost != DEVNS_NO_LINK).then_some(cost))) }
 }
 
-/// What a fragment costs on a site. It replaces the access added so far, too.
+/// What a fragment costs on a site. Without copies, it replaces the access added so far, too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn devns_set_site_cost(
     handle: *mut Devns,

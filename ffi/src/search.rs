@@ -1,9 +1,10 @@
 //! Searching in slices.
 
-use devns_core::{Algorithm, Search, Settings};
+use devns_core::{Algorithm, AllMethods, Methods, Search, Settings};
 
 use crate::status::{
-    DEVNS_ERROR_ARGUMENT, DEVNS_ERROR_INDEX, DEVNS_ERROR_NOT_FOUND, DEVNS_ERROR_NOT_STARTED,
+    DEVNS_ERROR_ARGUMENT, DEVNS_ERROR_INDEX, DEVNS_ERROR_METHOD, DEVNS_ERROR_NOT_FOUND,
+    DEVNS_ERROR_NOT_STARTED,
 };
 use crate::{Devns, slice, with};
 
@@ -11,10 +12,60 @@ pub const DEVNS_TUNED: u32 = 0;
 pub const DEVNS_PAPER: u32 = 1;
 pub const DEVNS_TABU: u32 = 2;
 
+struct Tuned;
+
+impl Methods for Tuned {
+    const ANNEALING: bool = true;
+    const SWAP_TABLE: bool = true;
+}
+
+struct Copies;
+
+impl Methods for Copies {
+    const COPIES: bool = true;
+}
+
 /// Starts a search with DEVNS_TUNED, DEVNS_PAPER or DEVNS_TABU, for `budget` steps or, with 0, as many as suit
-/// the problem. `start` is optional: a site for each fragment, such as the last result before a change.
+/// the problem. `start` is optional: a placement, such as the last result before a change.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn devns_start(
+    handle: *mut Devns,
+    algorithm: u32,
+    seed: u64,
+    budget: u64,
+    start: *const u16,
+) -> i32 {
+    // SAFETY: by the rules at `Devns`.
+    unsafe { start_with::<AllMethods>(handle, algorithm, seed, budget, start) }
+}
+
+/// As `devns_start` with DEVNS_TUNED, for a problem without copies. If a program never calls `devns_start`, a linker
+/// that drops unused sections leaves out the other methods.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_start_tuned(
+    handle: *mut Devns,
+    seed: u64,
+    budget: u64,
+    start: *const u16,
+) -> i32 {
+    // SAFETY: by the rules at `Devns`.
+    unsafe { start_with::<Tuned>(handle, DEVNS_TUNED, seed, budget, start) }
+}
+
+/// The same for a problem with copies.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn devns_start_copies(
+    handle: *mut Devns,
+    seed: u64,
+    budget: u64,
+    start: *const u16,
+) -> i32 {
+    // SAFETY: by the rules at `Devns`.
+    unsafe { start_with::<Copies>(handle, DEVNS_TUNED, seed, budget, start) }
+}
+
+/// The pointers must keep the rules at [`Devns`].
+unsafe fn start_with<M: Methods>(
     handle: *mut Devns,
     algorithm: u32,
     seed: u64,
@@ -28,18 +79,21 @@ pub unsafe extern "C" fn devns_start(
             DEVNS_TABU => Algorithm::Tabu,
             _ => return Err(DEVNS_ERROR_ARGUMENT.into()),
         });
+        let shape = devns.builder().shape();
+        let has_method =
+            if shape.has_copies() { M::COPIES && algorithm == DEVNS_TUNED } else { M::ANNEALING };
+        if !has_method {
+            return Err(DEVNS_ERROR_METHOD.into());
+        }
         let settings = if budget > 0 { settings.budget(budget) } else { settings };
-        // SAFETY: the caller gives one site for each fragment.
-        let start = (!start.is_null()).then(|| unsafe { slice(start, devns.fragments) }).transpose()?;
+        // SAFETY: the caller gives a whole placement.
+        let start = (!start.is_null()).then(|| unsafe { slice(start, shape.placement_len()) }).transpose()?;
         start.map(|start| devns.builder().checks().placement(start)).transpose()?;
         // If there is a search, the problem is as it was last built, so nothing is refused from here on.
         let problem = devns.end_search().build()?;
         // SAFETY: `end_search` has dropped the only other user of this memory.
-        let memory = unsafe { &mut *devns.search_memory };
-        devns.search = Some(match start {
-            None => Search::new(problem, settings, memory)?,
-            Some(start) => Search::resume(problem, settings, start, memory)?,
-        });
+        let memory = unsafe { core::slice::from_raw_parts_mut(devns.search_memory, shape.search_bytes()) };
+        devns.search = Some(Search::with_methods::<M>(problem, settings, start, memory)?);
         Ok(())
     };
     // SAFETY: by the rules at `Devns`.
@@ -59,8 +113,8 @@ pub unsafe extern "C" fn devns_step(handle: *mut Devns, steps: u64, running: *mu
     }
 }
 
-/// Reads the best feasible placement so far into `placement`, whose `count` is the number of fragments. Both
-/// `placement` and `cost` are optional.
+/// Reads the best feasible placement so far into `placement`, whose `count` is the number of fragments, times
+/// that of copies if there are any. Both `placement` and `cost` are optional.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn devns_best(
     handle: *mut Devns,

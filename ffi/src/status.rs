@@ -16,6 +16,8 @@ pub const DEVNS_ERROR_ORDER: i32 = 7;
 pub const DEVNS_ERROR_NOT_STARTED: i32 = 8;
 pub const DEVNS_ERROR_NOT_FOUND: i32 = 9;
 pub const DEVNS_ERROR_INTERNAL: i32 = 10;
+pub const DEVNS_ERROR_COPIES: i32 = 11;
+pub const DEVNS_ERROR_METHOD: i32 = 12;
 
 /// What a code means, as text that lasts for ever.
 #[unsafe(no_mangle)]
@@ -32,6 +34,10 @@ pub extern "C" fn devns_message(code: i32) -> *const c_char {
         DEVNS_ERROR_NOT_STARTED => c"there is no search; call devns_start, and again after each change",
         DEVNS_ERROR_NOT_FOUND => c"no feasible placement has been found yet",
         DEVNS_ERROR_INTERNAL => c"a fault in devns; call devns_init again",
+        DEVNS_ERROR_COPIES => c"a fragment has from 1 copy to as many as devns_init_copies was told of",
+        DEVNS_ERROR_METHOD => {
+            c"this method does not take this problem; copies need DEVNS_TUNED or devns_start_copies"
+        }
         _ => c"unknown code",
     }
     .as_ptr()
@@ -56,6 +62,8 @@ impl From<Error> for Code {
             Error::Full => DEVNS_ERROR_FULL,
             Error::Overflow => DEVNS_ERROR_OVERFLOW,
             Error::Order => DEVNS_ERROR_ORDER,
+            Error::Copies => DEVNS_ERROR_COPIES,
+            Error::Method => DEVNS_ERROR_METHOD,
             _ => DEVNS_ERROR_INTERNAL,
         })
     }

@@ -56,6 +56,9 @@ static int be_refused(void) {
     CHECK(devns_set_current(devns, 0, SIZE) == DEVNS_ERROR_INDEX);
     CHECK(devns_start(devns, 99, 1, 0, NULL) == DEVNS_ERROR_ARGUMENT);
     CHECK(devns_start(devns, DEVNS_TUNED, 1, 0, stray) == DEVNS_ERROR_INDEX);
+    CHECK(devns_start_copies(devns, 1, 0, NULL) == DEVNS_ERROR_METHOD);
+    CHECK(devns_set_copies(devns, 0, 1, 1) == DEVNS_ERROR_COPIES);
+    CHECK(devns_set_writes(devns, 0, 0, 1) == DEVNS_ERROR_COPIES);
     CHECK(devns_init(&devns, memory, 100, SIZE, SIZE, SIZE, 1, 1) == DEVNS_ERROR_STORAGE);
     return 0;
 }
@@ -63,7 +66,9 @@ static int be_refused(void) {
 /* Folds the best placement after every step into one number. */
 static int trace(uint64_t capacity, bool with_refusals, uint64_t *digest) {
     CHECK(set_up(capacity) == 0);
-    TRY(devns_start(devns, DEVNS_TUNED, 1, STEPS, identity));
+    /* The two must take the same path. */
+    TRY(with_refusals ? devns_start_tuned(devns, 1, STEPS, identity)
+                      : devns_start(devns, DEVNS_TUNED, 1, STEPS, identity));
     for (bool running = true; running;) {
         uint16_t placement[SIZE];
         uint64_t cost = 0;
@@ -99,8 +104,47 @@ static int an_empty_list_allows_nowhere(uint64_t capacity, const uint16_t *sites
     return 0;
 }
 
+/* One fragment with two copies, on three sites in two zones. Today it is on sites 0 and 1, which share one. */
+static int copies_keep_their_rules_and_survive_refusals(void) {
+    static const uint16_t twice[2] = {1, 1};
+    uint16_t placement[2];
+    uint64_t cost = 0;
+    const size_t bytes = devns_bytes_copies(1, 3, 0, 1, 0, 2);
+    CHECK(devns_bytes_copies(1, 3, 0, 1, 0, 4) == SIZE_MAX);
+    CHECK(devns_init_copies(&devns, memory, bytes - 1, 1, 3, 0, 1, 0, 2) == DEVNS_ERROR_STORAGE);
+    TRY(devns_init_copies(&devns, memory, bytes, 1, 3, 0, 1, 0, 2));
+    TRY(devns_set_size(devns, 0, 0, 1));
+    TRY(devns_set_copies(devns, 0, 2, 2));
+    TRY(devns_set_max_per_zone(devns, 0, 1));
+    TRY(devns_pin_primary(devns, 0, 1));
+    for (uint16_t site = 0; site < 2; site++) {
+        TRY(devns_set_zone(devns, site, 7));
+        TRY(devns_add_current(devns, 0, site));
+        TRY(devns_set_unit_cost(devns, site, 2, 5u + site));
+    }
+    TRY(devns_set_moves(devns, 3, 1));
+    TRY(devns_start(devns, DEVNS_TUNED, 1, STEPS, NULL));
+    TRY(devns_step(devns, STEPS, NULL));
+
+    CHECK(devns_set_copies(devns, 0, 1, 3) == DEVNS_ERROR_COPIES);
+    CHECK(devns_set_max_per_zone(devns, 0, 0) == DEVNS_ERROR_COPIES);
+    CHECK(devns_pin_primary(devns, 0, 3) == DEVNS_ERROR_INDEX);
+    CHECK(devns_set_access(devns, 0, 1, 1) == DEVNS_ERROR_INDEX);
+    CHECK(devns_set_writes(devns, 0, 0, UINT32_MAX) == DEVNS_ERROR_OVERFLOW);
+    CHECK(devns_add_current(devns, 0, 3) == DEVNS_ERROR_INDEX);
+    CHECK(devns_start(devns, DEVNS_TABU, 1, 0, NULL) == DEVNS_ERROR_METHOD);
+    CHECK(devns_start_tuned(devns, 1, 0, NULL) == DEVNS_ERROR_METHOD);
+    CHECK(devns_start_copies(devns, 1, 0, twice) == DEVNS_ERROR_INDEX);
+    CHECK(devns_best(devns, placement, 1, NULL) == DEVNS_ERROR_INDEX);
+
+    /* The new copy comes from site 0, the cheaper of today's. */
+    TRY(devns_best(devns, placement, 2, &cost));
+    CHECK(placement[0] == 1 && placement[1] == 2 && cost == 3 * 5);
+    return 0;
+}
+
 int main(void) {
-    int failures = 0;
+    int failures = copies_keep_their_rules_and_survive_refusals();
     for (uint64_t capacity = 1; capacity <= 2; capacity++) {
         failures += a_refused_call_leaves_the_search_alone(capacity);
         failures += an_empty_list_allows_nowhere(capacity, NULL, NULL);
