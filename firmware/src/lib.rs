@@ -1,30 +1,25 @@
-//! What every image shares: the board, its received bytes, and what happens on a fault.
+//! What every image shares: the board, its received bytes, its stack, and what happens on a fault.
 #![no_std]
 
 #[cfg_attr(feature = "mps2", path = "boards/mps2.rs")]
+#[cfg_attr(feature = "mps3", path = "boards/mps3.rs")]
 #[cfg_attr(feature = "microbit", path = "boards/microbit.rs")]
 pub mod board;
-pub mod inbox;
+#[cfg(any(feature = "mps2", feature = "mps3"))]
+mod cmsdk;
+mod controller;
+mod fault;
+mod inbox;
+pub mod stack;
 
-#[cfg(not(feature = "semihosting"))]
+pub use controller::Controller;
+#[cfg(not(any(feature = "semihosting", feature = "small")))]
 use defmt_rtt as _;
-#[cfg(feature = "semihosting")]
+#[cfg(all(feature = "semihosting", not(feature = "small")))]
 use defmt_semihosting as _;
 
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
-    defmt::error!("panic");
-    fail()
-}
+/// The small image keeps no log, which saves a kilobyte.
+const HAS_LOG: bool = !cfg!(feature = "small");
 
-#[cortex_m_rt::exception]
-unsafe fn HardFault(_: &cortex_m_rt::ExceptionFrame) -> ! {
-    fail()
-}
-
-/// An emulator exits with an error. A board starts again, and the host is told that it holds no problem.
-fn fail() -> ! {
-    #[cfg(feature = "semihosting")]
-    cortex_m_semihosting::debug::exit(cortex_m_semihosting::debug::EXIT_FAILURE);
-    cortex_m::peripheral::SCB::sys_reset()
-}
+/// The speed of every board's serial line.
+pub const BAUD: u32 = 115_200;

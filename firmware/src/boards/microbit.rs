@@ -1,4 +1,6 @@
 //! BBC micro:bit v1: an nRF51822, which is a Cortex-M0 with 16 KiB of RAM. The UART goes to its USB port.
+//!
+//! Nothing is mapped below RAM, so a stack overflow is a bus error.
 
 use nrf51_pac::{Interrupt, NVIC, Peripherals, interrupt};
 
@@ -20,16 +22,20 @@ pub fn start() {
     pins.pin_cnf[usize::from(TRANSMIT_PIN)].write(|w| w.dir().output());
     pins.pin_cnf[usize::from(RECEIVE_PIN)].write(|w| w.dir().input().input().connect());
     timer.bitmode.write(|w| w.bitmode()._32bit());
+    // The pins may be selected only while the UART is disabled.
+    // SAFETY: these are pins of this board.
+    unsafe {
+        uart.pseltxd.write(|w| w.bits(TRANSMIT_PIN.into()));
+        uart.pselrxd.write(|w| w.bits(RECEIVE_PIN.into()));
+    }
     uart.enable.write(|w| w.enable().enabled());
+    const { assert!(crate::BAUD == 115_200) };
     uart.baudrate.write(|w| w.baudrate().baud115200());
     uart.intenset.write(|w| w.rxdrdy().set());
-    // SAFETY: these are pins of this board, a prescaler in range, and the 1 that triggers a task. No critical
-    // section is open.
+    // SAFETY: these are a prescaler in range, and the 1 that triggers a task. No critical section is open.
     unsafe {
         // The crystal keeps the baud rate true.
         clock.tasks_hfclkstart.write(|w| w.bits(1));
-        uart.pseltxd.write(|w| w.bits(TRANSMIT_PIN.into()));
-        uart.pselrxd.write(|w| w.bits(RECEIVE_PIN.into()));
         uart.tasks_starttx.write(|w| w.bits(1));
         uart.tasks_startrx.write(|w| w.bits(1));
         timer.prescaler.write(|w| w.bits(0));
