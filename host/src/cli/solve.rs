@@ -45,6 +45,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "PORT")]
     #[cfg(feature = "device")]
     device: Option<String>,
+    /// The speed of that port [default: 115200]
+    #[arg(long, value_name = "N", requires = "device")]
+    #[cfg(feature = "device")]
+    baud: Option<u32>,
     /// Search as a controller does, even if the problem is large enough for the multilevel search
     #[arg(long)]
     heapless: bool,
@@ -127,7 +131,7 @@ impl Args {
         let options = if self.best_effort { options.best_effort() } else { options };
         let options = if self.heapless { options.heapless() } else { options };
         #[cfg(feature = "device")]
-        let options = given(options, self.device.clone(), Options::device);
+        let options = given(given(options, self.device.clone(), Options::device), self.baud, Options::baud);
         options.stop_on(stop_on_interrupt())
     }
 }
@@ -137,7 +141,11 @@ fn solve<'p>(problem: &'p Problem, options: &Options) -> Result<Solution<'p>> {
     const LENGTH: u64 = 1000;
     let bar = progress_bar(LENGTH);
     let solution = problem.solve_with(options, |progress| {
-        bar.set_position((LENGTH as f64 * progress.fraction()) as u64);
+        bar.set_position((LENGTH as f64 * progress.upload().unwrap_or(progress.fraction())) as u64);
+        if progress.upload().is_some() {
+            bar.set_message("sending the problem");
+            return ControlFlow::Continue(());
+        }
         bar.set_message(progress.cost().map_or("nothing feasible yet".to_owned(), |cost| {
             format!("cost {}", chart::rounded(cost, cost / 1e3))
         }));

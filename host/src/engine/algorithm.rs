@@ -95,5 +95,6 @@ pub(crate) const KERNELS: [(&str, Kernel); 5] = [
 ];
 
 pub(crate) fn kernel_name(kernel: Kernel) -> &'static str {
-    KERNELS.iter().find(|known| known.1 == kernel).map_or("unknown", |known| known.0)
+    let on_controllers = [("dsp", Kernel::Dsp), ("helium", Kernel::Helium)];
+    KERNELS.iter().chain(&on_controllers).find(|known| known.1 == kernel).map_or("unknown", |known| known.0)
 }

@@ -6,7 +6,7 @@ use super::Instance;
 use super::own::Basis;
 use crate::model::problem::State;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Bars {
     /// For each class, whether each site is barred. Class 0 bars none.
     pub classes: Vec<Vec<bool>>,

@@ -37,6 +37,8 @@ pub enum WarningKind {
     FreeMoves,
     /// Some sites end outside their bands.
     Imbalance,
+    /// A controller or its line is too slow for the default number of steps, or for the time limit.
+    SlowController,
 }
 
 /// Something that is worth telling the user. Its text is for people, and may change.

@@ -25,6 +25,8 @@ pub struct Options {
     pub(crate) threads: usize,
     #[cfg(feature = "device")]
     pub(crate) device: Option<String>,
+    #[cfg(feature = "device")]
+    pub(crate) baud: u32,
     pub(crate) heapless: bool,
     pub(crate) best_effort: bool,
     pub(crate) parallel: usize,
@@ -45,6 +47,8 @@ impl Default for Options {
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             #[cfg(feature = "device")]
             device: None,
+            #[cfg(feature = "device")]
+            baud: crate::engine::device::DEFAULT_BAUD,
             heapless: false,
             best_effort: false,
             parallel: PARALLEL,
@@ -74,6 +78,12 @@ impl Options {
     #[cfg(feature = "device")]
     pub fn device(self, port: impl Into<String>) -> Self {
         Self { device: Some(port.into()), heapless: true, ..self }
+    }
+
+    /// The speed of the [`device`](Self::device)'s line: 115,200 by default, and at least 1,200.
+    #[cfg(feature = "device")]
+    pub fn baud(self, baud: u32) -> Self {
+        Self { baud, ..self }
     }
 
     /// Searches as a controller does, even where the problem is large enough for the multilevel search, which needs

@@ -14,6 +14,7 @@ pub struct Progress {
     fraction: f64,
     cost: Option<f64>,
     seconds: f64,
+    upload: Option<f64>,
 }
 
 impl Progress {
@@ -31,6 +32,11 @@ impl Progress {
     pub fn seconds(&self) -> f64 {
         self.seconds
     }
+
+    /// While the problem is on its way to a controller, the part of it that is sent, from 0 to 1.
+    pub fn upload(&self) -> Option<f64> {
+        self.upload
+    }
 }
 
 pub(super) type Callback<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
@@ -46,18 +52,28 @@ pub(super) struct Reporter<'a> {
 
 impl<'a> Reporter<'a> {
     pub fn new(callback: Callback<'a>, clock: Clock<'a>) -> Self {
-        let progress = Progress { fraction: 0.0, cost: None, seconds: 0.0 };
+        let progress = Progress { fraction: 0.0, cost: None, seconds: 0.0, upload: None };
         Self { callback: Some(callback), clock, progress, due: Duration::ZERO }
     }
 
     /// The cost is worked out only if a report is due.
     pub fn report(&mut self, fraction: f64, cost: impl FnOnce() -> Option<f64>) {
+        self.tell(fraction, cost, None);
+    }
+
+    #[cfg(feature = "device")]
+    pub fn report_upload(&mut self, sent: f64) {
+        self.tell(0.0, || None, Some(sent));
+    }
+
+    fn tell(&mut self, fraction: f64, cost: impl FnOnce() -> Option<f64>, upload: Option<f64>) {
         let elapsed = self.clock.elapsed();
         let Some(callback) = self.callback.as_mut().filter(|_| elapsed >= self.due) else { return };
         self.progress = Progress {
             fraction: fraction.clamp(self.progress.fraction, 1.0),
             cost: cost().into_iter().chain(self.progress.cost).reduce(f64::min),
             seconds: elapsed.as_secs_f64(),
+            upload,
         };
         self.due = elapsed + INTERVAL;
         if callback(&self.progress).is_break() {

@@ -1,10 +1,13 @@
-//! The serial client, against QEMU and against lines that are silent or noisy.
+//! The serial client, against QEMU and against lines that are slow, silent or noisy.
 #![cfg(unix)]
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::ops::ControlFlow;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use devns_core::wire::{Board, Client, Port, serve};
+use devns_core::{Builder, Search, Settings, Shape};
 use serde_json::Value;
 use serialport::{SerialPort, TTYPort};
 
@@ -16,9 +19,9 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 struct Emulator(Child, String);
 
 impl Emulator {
-    fn boot(board: &str) -> Self {
+    fn boot(arguments: &str) -> Self {
         let mut child = Command::new(format!("{ROOT}/firmware/emulate"))
-            .arg(board)
+            .args(arguments.split(' '))
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
@@ -85,14 +88,28 @@ fn the_cortex_m4_finds_what_the_host_finds_within_its_budgets() {
     let on_board = |desk: &Desk, flags: &str| desk.run(&format!("{flags} --device {}", board.1));
     let desk = agree_on_small_problems(on_board);
     for (file, kib) in
-        [("paper-20.json", 32), ("paper-100.json", 512), ("cluster.json", 512), ("tied.json", 512)]
+        [("paper-20.json", 16), ("paper-100.json", 256), ("cluster.json", 512), ("tied.json", 512)]
     {
         let usage = &agrees(&desk, &flags(file, "devns", 1500), |flags| on_board(&desk, flags))["device"];
         let (memory, stack) = (usage["memory"].as_u64().unwrap(), usage["stack"].as_u64().unwrap());
+        assert!(stack > 0 && memory <= kib * 1024, "{file}: {usage}");
         // The firmware's other statics take under 1 KiB, or it would not link.
-        assert!(stack > 0 && memory + stack + 1024 <= kib * 1024, "{file}: {usage}");
+        assert!(memory + stack + 1024 <= kib.max(32) * 1024, "{file}: {usage}");
     }
     on_board(&desk, "solve paper-20.json --time-limit 0.5").exits(0, &["feasible"]);
+    on_board(&desk, "solve shop.json --json --steps 10").exits(0, &["\"kernel\": \"dsp\""]);
+}
+
+#[test]
+#[ignore = "needs QEMU and the ARM tool chain"]
+fn the_small_image_finds_what_the_host_finds_and_refuses_other_methods() {
+    let (board, (desk, _)) = (Emulator::boot("mps2 devns-small"), small_problems());
+    let on_board = |flags: &str| desk.run(&format!("{flags} --device {}", board.1));
+    desk.generate("cluster.json", "cluster --fragments 300 --sites 6");
+    for file in ["paper-10.json", "shop.json", "cluster.json"] {
+        agrees(&desk, &flags(file, "devns", 300), on_board);
+    }
+    on_board(&flags("shop.json", "tabu", 9)).exits(2, &["lacks the method", "devns-firmware"]);
 }
 
 #[test]
@@ -103,6 +120,53 @@ fn the_microbit_finds_what_the_host_finds_and_refuses_what_is_too_large() {
     let desk = agree_on_small_problems(on_board);
     on_board(&desk, "solve paper-100.json").exits(2, &["too large", "more memory"]);
     agrees(&desk, &flags("paper-10.json", "devns", 500), |flags| on_board(&desk, flags));
+}
+
+/// The command sends no copies, so this is a gateway's own end of the line.
+struct Gateway(TTYPort);
+
+impl Port for Gateway {
+    type Error = std::io::Error;
+
+    fn send(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
+    fn receive(&mut self) -> std::io::Result<Option<u8>> {
+        let mut byte = [0];
+        Ok(self.0.read_exact(&mut byte).ok().map(|()| byte[0]))
+    }
+}
+
+#[test]
+#[ignore = "needs QEMU and the ARM tool chain"]
+fn the_microbit_places_copies_as_the_host_does() {
+    let (shape, settings) = (Shape::new(20, 6).traffic(20).copies(3), Settings::new().budget(300));
+    let [mut first, mut second] = [shape.problem_bytes(), shape.search_bytes()].map(|bytes| vec![0; bytes]);
+    let mut builder = Builder::new(shape, &mut first).unwrap();
+    for site in 0..6 {
+        builder.set_capacity(site, 0, 14).unwrap();
+        (0..6).for_each(|to| builder.set_unit_cost(site, to, Some(site.abs_diff(to).into())).unwrap());
+    }
+    for j in 0..20 {
+        builder.set_size(j, 0, 1 + j as u64 % 3).unwrap();
+        builder.set_copies(j, 1, 3).unwrap();
+        builder.set_writes(j as u16 % 6, j, 4).unwrap();
+        builder.add_traffic(j, j * 7 % 20, 3).unwrap();
+        (0..6).for_each(|site| builder.set_access(site, j, j as u32 * u32::from(site + 5) % 17).unwrap());
+    }
+    let problem = builder.build().unwrap();
+    let mut here = Search::new(problem, settings, &mut second).unwrap();
+    here.advance(u64::MAX);
+
+    let board = Emulator::boot("microbit");
+    let port = serialport::new(&board.1, 115_200).timeout(Duration::from_secs(1)).open_native().unwrap();
+    let (mut client, mut placement) = (Client::new(Gateway(port), 0), vec![0; shape.placement_len()]);
+    client.load(problem).unwrap();
+    client.start(settings).unwrap();
+    while client.progress().unwrap().running {}
+    let cost = client.best(&mut placement).unwrap().cost.unwrap();
+    assert_eq!(here.best(), Some((&placement[..], cost)));
 }
 
 #[test]
@@ -160,11 +224,71 @@ fn a_damaged_line_ends_with_the_right_answer_or_a_clear_error() {
     }
 }
 
+/// A controller on a thread, whose line takes a millisecond for a byte and which rests between steps.
+struct SlowBoard(TTYPort);
+
+const SLOW_BAUD: u32 = 9600;
+
+impl SlowBoard {
+    /// Returns the host's end. The board stops when that is dropped.
+    fn start() -> TTYPort {
+        let (mut near, end) = TTYPort::pair().unwrap();
+        near.set_timeout(Duration::from_millis(5)).unwrap();
+        std::thread::spawn(move || serve(&mut Self(near), &mut vec![0; 1 << 16]));
+        end
+    }
+
+    fn pass(bytes: usize) {
+        std::thread::sleep(Duration::from_secs(10) * bytes as u32 / SLOW_BAUD);
+    }
+}
+
+impl Board for SlowBoard {
+    fn receive(&mut self) -> Option<u8> {
+        let mut byte = [0];
+        self.0.read_exact(&mut byte).ok().inspect(|()| Self::pass(1)).map(|()| byte[0])
+    }
+
+    fn send(&mut self, bytes: &[u8]) {
+        Self::pass(bytes.len());
+        _ = self.0.write_all(bytes);
+    }
+
+    fn idle(&mut self) -> bool {
+        self.0.read(&mut []).err().is_none_or(|error| error.kind() == std::io::ErrorKind::TimedOut)
+    }
+}
+
+#[test]
+fn a_slow_board_agrees_and_gets_fewer_steps_by_default() {
+    let ((desk, _), end) = (small_problems(), SlowBoard::start());
+    let on_board =
+        |flags: &str| desk.run(&format!("{flags} --baud {SLOW_BAUD} --device {}", end.name().unwrap()));
+    agrees(&desk, &flags("paper-10.json", "devns", 60), on_board);
+    // The target ends the search as soon as its budget is chosen. At 200 steps a second, 10,000 are too many.
+    on_board("solve paper-10.json --target 1e12").exits(0, &["steps a second", "rather than 10000"]);
+    on_board("solve paper-10.json --time-limit 0.2").exits(0, &["left no time to search"]);
+}
+
+#[test]
+fn an_upload_shows_its_progress_and_can_be_stopped() {
+    let ((desk, _), end, mut sent) = (small_problems(), SlowBoard::start(), Vec::new());
+    let problem = devns::Problem::read(desk.path("paper-10.json")).unwrap();
+    let options = devns::Options::default().device(end.name().unwrap()).baud(SLOW_BAUD);
+    let solution = problem.solve_with(&options, |progress| {
+        sent.extend(progress.upload());
+        if sent.len() < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    assert_eq!(solution.unwrap().steps(), 0);
+    assert!(sent.len() == 3 && sent.is_sorted_by(|a, b| a < b) && sent[2] < 1.0, "{sent:?}");
+}
+
 #[test]
 fn a_silent_or_missing_board_is_a_clear_error() {
     let (desk, (_near, end)) = (Desk::with_shop(), TTYPort::pair().unwrap());
     desk.run(&format!("solve shop.json --device {}", end.name().unwrap()))
         .exits(2, &["does not answer", "cable"]);
     desk.run("solve shop.json --device nowhere").exits(2, &["cannot open the serial port"]);
+    desk.run("solve shop.json --device nowhere --baud 0").exits(2, &["least speed"]);
     desk.run("solve shop.json --device nowhere --algorithm pso").exits(2, &["does not run pso"]);
 }

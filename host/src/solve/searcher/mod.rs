@@ -53,7 +53,7 @@ impl Place {
         check_core_size(instance, options)?;
         #[cfg(feature = "device")]
         if let Some(port) = &options.device {
-            return Ok(Self::Device(Box::new(Device::open(port, options.algorithm)?)));
+            return Ok(Self::Device(Box::new(Device::open(port, options.baud, options.algorithm)?)));
         }
         Ok(Self::core(instance, options))
     }
@@ -82,6 +82,14 @@ impl Place {
         let default = match job.algorithm.in_core() {
             Some(algorithm) => problem.default_budget(algorithm),
             None => baselines::default_budget(job.algorithm, problem),
+        };
+        #[cfg(feature = "device")]
+        let default = match self {
+            // The trial takes time, so it is made only where the default decides the steps.
+            Self::Device(device) if steps(default) != steps(0) => {
+                device.default_budget(default, job.clock)?
+            }
+            _ => default,
         };
         let job = Job { steps: if instance.m == 0 { Some(0) } else { steps(default) }, ..job };
         match self {
@@ -156,12 +164,12 @@ impl<'a> Searcher<'a> {
     }
 
     pub fn blank_solution<'p>(&self, problem: &'p Problem) -> Solution<'p> {
-        let (kernel, threads) = match self.place {
+        let (kernel, threads) = match &self.place {
             Place::Multilevel(threads) | Place::Copies(threads) | Place::Threads(threads) => {
-                (self.kernel, threads)
+                (self.kernel, *threads)
             }
             #[cfg(feature = "device")]
-            Place::Device(_) => (Kernel::Scalar, 1),
+            Place::Device(device) => (device.kernel, 1),
         };
         Solution {
             problem,
@@ -213,6 +221,12 @@ impl<'a> Searcher<'a> {
         let (instance, target) = (self.instance, self.target.clone());
         if !instance.is_single {
             return self.search_seeded(bars, start, clock, part);
+        }
+        #[cfg(feature = "device")]
+        if let Place::Device(device) = &mut self.place
+            && !device.load(instance, bars, clock, &mut |sent| self.reporter.report_upload(sent))?
+        {
+            return Ok(None);
         }
         let confirms = |placement: &[u16]| {
             target.as_ref().is_some_and(|target| instance.problem.cost(&placement.into()) <= *target)
@@ -273,6 +287,7 @@ impl<'a> Searcher<'a> {
         #[cfg(feature = "device")]
         if let Place::Device(mut device) = self.place {
             solution.device = Some(device.usage()?);
+            solution.warnings.extend(device.warnings);
         }
         Ok(())
     }
