@@ -93,7 +93,11 @@ unsafe fn start_with<M: Methods>(
         let problem = devns.end_search().build()?;
         // SAFETY: `end_search` has dropped the only other user of this memory.
         let memory = unsafe { core::slice::from_raw_parts_mut(devns.search_memory, shape.search_bytes()) };
-        devns.search = Some(Search::with_methods::<M>(problem, settings, start, memory)?);
+        // With `?`, the stack would hold a second copy of the search.
+        match Search::with_methods::<M>(problem, settings, start, memory) {
+            Ok(search) => devns.search = Some(search),
+            Err(error) => return Err(error.into()),
+        }
         Ok(())
     };
     // SAFETY: by the rules at `Devns`.
