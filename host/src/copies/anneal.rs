@@ -62,7 +62,7 @@ pub(super) fn anneal<'a>(
         let stiffness = between(soft, STIFF, libm::pow(part, STIFFENING_POWER));
         let heat = Heat {
             temperature: between(schedule.hot, schedule.cold, part),
-            exchanges: EXCHANGE_CHANCE * stiffness.min(1.0),
+            exchanges: (stiffness / EXCHANGE_STIFFNESS).min(1.0),
         };
         walker.judge.adapt(&walker.walk.state, stiffness, heat.temperature);
         walker.survey();

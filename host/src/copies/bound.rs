@@ -14,17 +14,20 @@ use crate::model::layout::Layout;
 
 /// It keeps a cost for each unit and site, so it leaves larger problems alone.
 const MOST_CELLS: usize = 16_000_000;
-const STEPS: usize = 300;
-/// With no time limit, about half a second.
+const STEPS: usize = 1000;
+/// With no time limit, about a second.
 const WORK: i64 = 600_000_000;
 /// With more sites, a unit's primary is not tied to its copies, which saves a factor of their number.
 const MOST_PRIMARIES: usize = 32;
 /// A reader's step, as a part of what it would pay at its unit's usual distance, falls from the first to the last.
-const FIRST_STEP: f64 = 0.2;
-const LAST_STEP: f64 = 0.001;
+const FIRST_STEP: f64 = 0.5;
+const LAST_STEP: f64 = 0.005;
 /// A price has a step of its own, at first this part of the cost for each unit of load. It grows while the price keeps
 /// its direction, and shrinks when it turns.
-const PRICE_STEP: f64 = 0.1;
+const PRICE_STEP: f64 = 0.5;
+/// It stays within these multiples of the readers' step, or it would die out while they still move.
+const LEAST_PRICE_STEP: f64 = 0.1;
+const MOST_PRICE_STEP: f64 = 10.0;
 const GROWTH: f64 = 1.2;
 const SHRINKAGE: f64 = 0.7;
 /// More than the relative error of all the sums.
@@ -33,16 +36,21 @@ const ROUNDING: f64 = 1e-10;
 #[derive(Clone, Copy, Default)]
 struct Price {
     value: f64,
+    /// The cost for each unit of load, which is 0 if the limit is left out.
+    scale: f64,
+    /// As a part of the scale.
     step: f64,
     direction: f64,
 }
 
 impl Price {
-    fn follow(&mut self, excess: f64) {
+    fn follow(&mut self, excess: f64, size: f64) {
         let direction = if excess > 0.0 { 1.0 } else { -1.0 };
         if excess != 0.0 && (excess > 0.0 || self.value > 0.0) {
             self.step *= if direction == self.direction { GROWTH } else { SHRINKAGE };
-            (self.value, self.direction) = ((self.value + direction * self.step).max(0.0), direction);
+            self.step = self.step.clamp(LEAST_PRICE_STEP * size, MOST_PRICE_STEP * size);
+            (self.value, self.direction) =
+                ((self.value + direction * self.step * self.scale).max(0.0), direction);
         }
     }
 }
@@ -121,7 +129,8 @@ impl<'a> Relaxation<'a> {
             duals.extend(units.readers.row(unit).iter().zip(readers.distances()).map(start));
         }
         let price = |is_relaxed: bool, total: f64| Price {
-            step: if is_relaxed { PRICE_STEP * cost.abs().max(1.0) / total } else { 0.0 },
+            scale: if is_relaxed { cost.abs().max(1.0) / total } else { 0.0 },
+            step: PRICE_STEP,
             ..Price::default()
         };
         let of_sites = constraints.limits.iter().cycle().zip(&constraints.empty).map(|(limit, &empty)| {
@@ -179,7 +188,7 @@ impl<'a> Relaxation<'a> {
             }
             first += readers.len();
         }
-        self.prices.iter_mut().zip(&self.excess).for_each(|(price, &excess)| price.follow(excess));
+        self.prices.iter_mut().zip(&self.excess).for_each(|(price, &excess)| price.follow(excess, size));
         Some(sum - ROUNDING * magnitude)
     }
 

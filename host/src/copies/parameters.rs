@@ -64,7 +64,7 @@ pub(super) const HOT: f64 = 0.7;
 /// In place of `HOT`, where the start has a structure to keep.
 pub(super) const WARM: f64 = 0.1;
 pub(super) const HOT_QUANTILE: f64 = 0.25;
-pub(super) const COLD: f64 = 0.15;
+pub(super) const COLD: f64 = 0.1;
 pub(super) const COLD_QUANTILE: f64 = 0.05;
 /// The same in moves, where ties are settled.
 pub(super) const TIES_HOT: f64 = 0.1;
@@ -73,10 +73,14 @@ pub(super) const TIES_COLD: f64 = 0.02;
 pub(super) const HOPELESS: f64 = 10.0;
 /// The stiffness goes from `SOFT ÷ copies on a site` to `STIFF`, its logarithm with this power of the time.
 pub(super) const SOFT: f64 = 0.1;
-pub(super) const STIFF: f64 = 1e4;
+pub(super) const STIFF: f64 = 1e3;
 pub(super) const STIFFENING_POWER: f64 = 2.0;
-/// The chance of trying an exchange, once the stiffness is 1.
-pub(super) const EXCHANGE_CHANCE: f64 = 0.3;
+/// Above this stiffness, prices follow the excess no faster, so that they stay near the shadow prices. But they always
+/// take this part of the full step, or an excess could outlast the anneal.
+pub(super) const PRICING_STIFFNESS: f64 = 0.01;
+pub(super) const LEAST_PRICING_RATE: f64 = 0.1;
+/// From this stiffness on, a change that only lacks room is always tried as an exchange. Below, the chance is in proportion.
+pub(super) const EXCHANGE_STIFFNESS: f64 = 0.05;
 /// The highest price of a band, in typical changes for a typical unit, is the first plus the second times the stiffness.
 pub(super) const LEAST_CEILING: f64 = 20.0;
 pub(super) const CEILING_PER_STIFFNESS: f64 = 2.0;

@@ -1,7 +1,7 @@
 //! Judges a change by one number: its objective, plus an augmented Lagrangian for each limit and budget.
 //!
 //! The penalty of an excess `e` has the slope `clamp(price + stiffness × e, 0, ceiling)`. After each sweep, the price
-//! becomes that slope. So a limit that binds finds its true price while the stiffness is low, and placements may still
+//! moves to that slope, or part of the way. So a limit that binds finds its true price while the stiffness is low, and placements may still
 //! cross it; a high stiffness then makes it hold. Only bands have a ceiling, since they may be out of reach.
 
 use std::ops::Range;
@@ -79,7 +79,7 @@ impl Penalty {
         }
     }
 
-    /// Sets the prices to the slopes in this state, and then the stiffness. At a stiffness of 1, the slope rises by a
+    /// Moves the prices towards the slopes in this state, and sets the stiffness. At a stiffness of 1, the slope rises by a
     /// typical change for each typical unit in excess.
     pub fn adapt(&mut self, state: &State<'_>, stiffness: f64, temperature: f64) {
         let constraints = &state.units.constraints;
@@ -98,11 +98,12 @@ impl Penalty {
         });
         let springs: Vec<Spring> =
             of_limits.chain([1.0, self.mean_size].map(|mean| spring(mean, f64::INFINITY))).collect();
+        let rate = (PRICING_STIFFNESS / stiffness).clamp(LEAST_PRICING_RATE, 1.0);
         let of_sites = (0..constraints.len()).cycle().zip(state.excess.iter().copied());
         let of_budgets = (0..2).map(|at| (constraints.len() + at, Self::overspent(state, at)));
         for (shift, (at, excess)) in self.shifts.iter_mut().zip(of_sites.chain(of_budgets)) {
             let old = self.springs[at];
-            *shift = old.held(*shift + excess) * old.stiffness / springs[at].stiffness;
+            *shift = old.held(*shift + rate * excess) * old.stiffness / springs[at].stiffness;
         }
         self.springs = springs;
     }

@@ -61,7 +61,9 @@ pub(super) fn headline(solution: &Solution<'_>) -> Vec<(&'static str, String)> {
         let bound = solution.lower_bound.as_ref().filter(|&bound| *bound != best.cost);
         let gap = bound.and_then(|bound| percent(bound, &best.cost));
         if let Some(bound) = bound.filter(|_| gap.is_none_or(|gap| gap <= USEFUL_GAP)) {
-            let gap = gap.map(|gap| format!(" (no placement saves more than a further {gap:.1}%)"));
+            let gap = gap.map(|gap| {
+                format!(" (no placement saves more than a further {:.1}%)", (10.0 * gap).ceil() / 10.0)
+            });
             lines.push(("Lower bound", plain(bound) + &gap.unwrap_or_default()));
         }
         if !problem.balance.is_empty() {
@@ -96,7 +98,10 @@ pub(super) fn headline(solution: &Solution<'_>) -> Vec<(&'static str, String)> {
     let Solution { kernel, seed, steps, seconds, .. } = solution;
     lines.push((
         "Search",
-        format!("{algorithm}, {kernel}, {threads}, seed {seed}, {steps} steps, {seconds:.2} s"),
+        format!(
+            "{algorithm}, {kernel}, {threads}, seed {seed}, {}, {seconds:.2} s",
+            counted(*steps as usize, "step")
+        ),
     ));
     lines
 }
