@@ -71,6 +71,19 @@ impl<'a> Units<'a> {
         Self::of(instance, bars, instance.groups.clone())
     }
 
+    /// The same with no cost but the data moved.
+    pub fn of_data(instance: &'a Instance<'a>, bars: &'a Bars) -> Self {
+        let mut units = Self::new(instance, bars);
+        for rows in [&mut units.readers, &mut units.writers, &mut units.site_costs, &mut units.inner_traffic]
+        {
+            *rows = Rows::default();
+        }
+        (units.links, units.move_amounts) = (Rows::default(), units.sizes.clone());
+        units.distances.fill(1.0);
+        units.price_missing_links();
+        units
+    }
+
     /// Splits each together group by where its members are in a layout, so that a search can start from exactly that.
     pub fn split(instance: &'a Instance<'a>, bars: &'a Bars, layout: &Layout) -> Self {
         let (mut members, mut peers) = (Rows::default(), Rows::default());

@@ -30,7 +30,12 @@ impl Allowance {
     /// After a plan within the budget. Says whether a larger part is worth trying.
     pub fn raise(&mut self) -> bool {
         let planned = *self.planned.insert(self.part);
-        self.part = planned.midpoint(self.overrun);
+        self.loosen();
         self.overrun - planned > RESOLUTION
+    }
+
+    /// Also for a search that found nothing feasible, as it may have lacked the data to repair.
+    pub fn loosen(&mut self) {
+        self.part = self.part.midpoint(self.overrun);
     }
 }

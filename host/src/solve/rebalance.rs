@@ -23,6 +23,8 @@ use crate::plan::{Stuck, with_grace};
 const ROUNDS: [f64; 4] = [0.85, 0.6, 0.6, 1.0];
 /// The same under a tight budget of data, where a second try is common.
 const DATA_ROUNDS: [f64; 4] = [0.6, 0.6, 0.6, 1.0];
+/// From this round on, if there is still no plan within that budget, the search is for the least data and not the cost.
+const REPAIR_ROUND: usize = 2;
 /// Of the fragments that wait for room, those with this part of the largest bulk are taken to hold up the rest.
 const CULPRIT_PART: f64 = 0.5;
 /// A search with this part comes first where some replicas cannot trade zones, to say what that costs, and where the
@@ -55,9 +57,16 @@ pub(super) fn rebalance<'a>(
     let probe = (!locked.is_empty() || instance.is_short_of_data()).then_some(PROBE);
     let rounds = if instance.is_short_of_data() { DATA_ROUNDS } else { ROUNDS };
     for (round, part) in probe.into_iter().chain(rounds).enumerate() {
-        let found = searcher.search(&bars, start.as_ref(), clock, part)?;
+        // Today is infeasible, and the gains have left too little data for its repair.
+        let is_last_resort =
+            round >= REPAIR_ROUND && incumbents.reachable.is_none() && searcher.allowance.part < 1.0;
+        let found = match is_last_resort {
+            true => searcher.search_least_data(&bars, clock, part)?,
+            false => searcher.search(&bars, start.as_ref(), clock, part)?,
+        };
         let searched = clock.now();
         let Some(found) = found.and_then(|found| incumbents.candidate(tidy(found))) else {
+            searcher.allowance.loosen();
             if searcher.has_steps().unwrap_or(searcher.is_timed()) && !clock.is_up() {
                 continue;
             } else {
@@ -87,7 +96,7 @@ pub(super) fn rebalance<'a>(
         let has_more =
             searcher.has_steps().unwrap_or(searcher.is_timed()) && has_time && !searcher.met_target;
         let is_probe = round == 0 && probe.is_some() && !instance.is_single;
-        let may_raise = stuck.is_none() && searcher.allowance.raise();
+        let may_raise = stuck.is_none() && (is_last_resort || searcher.allowance.raise());
         let goes_on = stuck.is_some() || is_probe || may_raise || (has_more && instance.is_single);
         if clock.is_up() || searcher.has_steps() == Some(false) || !goes_on {
             break;

@@ -2,9 +2,10 @@
 
 use super::{Place, Searcher};
 use crate::copies::{Aim, Start, Units};
-use crate::engine::{Clock, Found, Job};
+use crate::engine::{Clock, Found, Job, Watch};
 use crate::error::Result;
 use crate::instance::{Bars, Instance};
+use crate::model::decimal::{Decimal, Zero};
 use crate::model::layout::Layout;
 use crate::multilevel;
 
@@ -17,6 +18,11 @@ fn needs_seed(instance: &Instance<'_>) -> bool {
     let is_fair =
         || !instance.problem.fragments.has_several_copies() || multilevel::is_mostly_traffic(instance);
     !instance.traffic.is_empty() && !instance.is_short_of_data() && is_fair()
+}
+
+/// Runs a search whose costs are not the problem's, and so are not reported.
+fn unpriced<P>(watch: Watch<'_>, search: impl FnOnce(Watch<'_>) -> Result<Found<P>>) -> Result<Found<P>> {
+    Ok(Found { trace: Vec::new(), ..search(&mut |done, _| watch(done, None))? })
 }
 
 impl Searcher<'_> {
@@ -49,12 +55,20 @@ impl Searcher<'_> {
             false => Place::core(&primaries, self.options),
         };
         let found = self.run(clock, part, |_, job, steps, watch| {
-            // Its costs leave the other copies out, so they are not reported.
             let job = Job { start: start.as_deref(), ..job };
-            let found = place.run(&primaries, bars, job, steps, &mut |done, _| watch(done, None))?;
-            Ok(Found { trace: Vec::new(), ..found })
+            unpriced(watch, |watch| place.run(&primaries, bars, job, steps, watch))
         })?;
         Ok(found.map(|sites| self.instance.led_by(&sites)))
+    }
+
+    /// The placement that moves the least data, whatever it costs.
+    pub fn search_least_data(&mut self, bars: &Bars, clock: Clock<'_>, part: f64) -> Result<Option<Layout>> {
+        let (units, threads) = (Units::of_data(self.instance, bars), self.options.threads);
+        let aim = Aim { target: None, least_cost: &Decimal::zero(), least_moves: 0 };
+        self.run(clock, part, |_, job, steps, watch| {
+            let job = Job { steps: steps(units.default_budget()), ..job };
+            unpriced(watch, |watch| units.search(job, Start::default(), aim, threads, watch))
+        })
     }
 
     /// As [`search`](Self::search), by the search for copies. Its placement may break rules.
