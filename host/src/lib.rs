@@ -54,10 +54,11 @@ mod text;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, run};
 pub use devns_core::Kernel;
 pub use engine::Algorithm;
 pub use error::Error;
+pub use formats::graph::arrays::GraphArrays;
 pub use formats::graph::topology::Topology;
 pub use model::builder::{Apart, Builder, Fragment, IntoNumber, Site, Spread};
 pub use model::check::Verdict;

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::time::Duration;
 
 use same_file::Handle;
@@ -58,7 +57,7 @@ pub(crate) struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<u8> {
         let mut warnings = Vec::new();
         let best_known = self.best_known.as_deref().map(|path| read_best_known(path, &mut warnings));
         warn(&warnings);
@@ -79,12 +78,12 @@ impl Args {
             .map_err(|error| error.at(path.display()))?
         {
             tell("Stopped. The same command goes on from here.");
-            return Ok(INTERRUPTED.into());
+            return Ok(INTERRUPTED);
         }
         if self.shard.is_none() {
             self.report(&records, &best_known, missing_shards(&merged))?;
         }
-        Ok(ExitCode::SUCCESS)
+        Ok(super::DONE)
     }
 
     fn algorithms(&self) -> Vec<Algorithm> {

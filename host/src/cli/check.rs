@@ -1,7 +1,5 @@
 //! `devns check`.
 
-use std::process::ExitCode;
-
 use super::terminal::{print, warn};
 use super::{PlacedArgs, exit_code};
 use crate::Violation;
@@ -18,7 +16,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<u8> {
         let verdict = self.placed.problem()?.check_file(&self.placed.placement)?;
         warn(&Vec::from_iter(verdict.diagnostics().iter().map(ToString::to_string)));
         let line = |violation: &Violation| format!("  {}\n", printable(&violation.to_string()));

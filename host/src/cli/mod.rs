@@ -20,6 +20,7 @@ mod sites;
 mod solve;
 mod terminal;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -37,6 +38,7 @@ use crate::{Algorithm, Number, Problem};
 use signals::stop_on_interrupt;
 use terminal::{print, tell, warn};
 
+const DONE: u8 = 0;
 const BAD_INPUT: u8 = 2;
 const NOT_FEASIBLE: u8 = 3;
 const PARTIAL: u8 = 4;
@@ -83,8 +85,13 @@ enum Command {
 
 /// Runs the `devns` command with the process's arguments.
 pub fn main() -> ExitCode {
-    let done = |()| ExitCode::SUCCESS;
-    let outcome = match Command::parse() {
+    run(std::env::args_os()).into()
+}
+
+/// Runs it with these, its own name first, and gives its exit status. It takes over signals, and may end the process.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let done = |()| DONE;
+    let outcome = match Command::parse_from(arguments) {
         Command::Solve(args) => args.run(),
         Command::Check(args) => args.run(),
         Command::Explain(args) => args.run().map(done),
@@ -107,12 +114,12 @@ pub fn main() -> ExitCode {
     };
     outcome.unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
-        BAD_INPUT.into()
+        BAD_INPUT
     })
 }
 
-fn exit_code(is_feasible: bool) -> ExitCode {
-    if is_feasible { ExitCode::SUCCESS } else { NOT_FEASIBLE.into() }
+fn exit_code(is_feasible: bool) -> u8 {
+    if is_feasible { DONE } else { NOT_FEASIBLE }
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

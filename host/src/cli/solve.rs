@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -79,7 +78,7 @@ fn kernel() -> impl TypedValueParser<Value = Kernel> {
 }
 
 impl Args {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<u8> {
         let names = [(OUTPUT, &self.output), (MOVES, &self.moves), (REPORT, &self.report)];
         let inputs = Vec::from_iter([&*self.problem.problem].into_iter().chain(self.problem.sites.table()));
         let [output, moves, page] = destinations::choose(&inputs, names)?;
@@ -112,7 +111,7 @@ impl Args {
         written.into_iter().flatten().collect::<Result<()>>()?;
         Ok(match solution.status() {
             _ if self.moves.is_some() && solution.plan().is_none() => exit_code(false),
-            Status::Partial => PARTIAL.into(),
+            Status::Partial => PARTIAL,
             status => exit_code(matches!(status, Status::Optimal | Status::Feasible)),
         })
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod document;
 mod encoding;
+mod floats;
 pub(crate) mod folder;
 pub(crate) mod graph;
 mod json;
@@ -58,6 +59,19 @@ impl Problem {
     /// Reads the contents of any file that [`read`](Self::read) takes.
     pub fn parse(contents: impl Into<Vec<u8>>) -> Result<Self, Error> {
         from_store(Store::new("the problem".to_owned(), contents.into()))
+    }
+
+    /// Reads the tables of a folder from memory: each as its name, such as `sites`, and the contents of its CSV file.
+    ///
+    /// ```
+    /// let tables = [("sites", "name,capacity\nparis,10"), ("fragments", "name,size\norders,6")];
+    /// assert!(devns::Problem::parse_tables(tables)?.check([("orders", "paris")])?.is_feasible());
+    /// # Ok::<(), devns::Error>(())
+    /// ```
+    pub fn parse_tables(
+        tables: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>,
+    ) -> Result<Self, Error> {
+        folder::parse(tables.into_iter().map(|(name, text)| (name.into(), text.into())).collect())?.finish()
     }
 }
 

@@ -76,6 +76,11 @@ impl Fragments {
             self.copies.resize(fragment, Copies::ONE);
             self.copies.push(copies);
         }
+        self.set_rules(fragment, rules);
+    }
+
+    /// For a fragment that comes after all that have any.
+    pub fn set_rules(&mut self, fragment: usize, rules: SiteRules) {
         if rules != NO_RULES {
             self.rules.push(rules);
             self.rules_of.resize(fragment, 0);

@@ -97,6 +97,11 @@ impl Problem {
         self.warnings.typed()
     }
 
+    /// Choices that were made in reading it, where nothing is amiss.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     pub(crate) fn site(&self, site: impl Into<usize>) -> &str {
         self.site_names.name(site.into())
     }

@@ -7,7 +7,7 @@ use bigdecimal::ToPrimitive;
 use super::decimal::{self, Decimal, Zero, from_fixed};
 
 /// The most decimal places of a number that is held as an integer. Ten to this power fits an `i64`.
-pub(super) const MOST_PLACES: i64 = 18;
+pub(crate) const MOST_PLACES: i64 = 18;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Value<'a> {

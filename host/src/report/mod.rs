@@ -11,3 +11,11 @@ pub(crate) mod page;
 mod sentences;
 #[cfg(feature = "cli")]
 pub(crate) mod summary;
+
+#[cfg(feature = "cli")]
+impl crate::Solution<'_> {
+    /// The page that `devns solve --report` writes, for a problem of this name. It needs the `cli` feature.
+    pub fn to_html(&self, name: &str) -> String {
+        page::report(self, name)
+    }
+}

@@ -105,6 +105,11 @@ impl Options {
         Self { parallel: copies.max(1), ..self }
     }
 
+    /// Leaves out the lower bound and the exact search, so that all the time goes to the method.
+    pub fn search_only(self) -> Self {
+        Self { search_only: true, ..self }
+    }
+
     /// Ends by the clock.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }

@@ -8,6 +8,7 @@ mod matrix;
 mod sheet;
 pub(crate) mod tables;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::document::Document;
@@ -36,6 +37,16 @@ pub(super) fn read(folder: &Path) -> Result<Draft> {
     let mut draft = Draft::default();
     let open = |name: &str, _: &mut Draft| Document::new(Store::open(&folder.join(name))?).map(Some);
     let tables = Tables::find(Container::Folder(folder), &names, &mut draft, open)?;
+    assemble(draft, tables)
+}
+
+/// Each table as its name and the contents of its CSV file.
+pub(super) fn parse(mut contents: BTreeMap<String, Vec<u8>>) -> Result<Draft> {
+    let (names, mut draft) = (Vec::from_iter(contents.keys().cloned()), Draft::default());
+    let open = |name: &str, _: &mut Draft| {
+        contents.remove_entry(name).map(|(name, bytes)| Document::new(Store::new(name, bytes))).transpose()
+    };
+    let tables = Tables::find(Container::Memory, &names, &mut draft, open)?;
     assemble(draft, tables)
 }
 

@@ -27,6 +27,8 @@ pub(crate) struct Tables {
 #[derive(Clone, Copy)]
 pub(crate) enum Container<'a> {
     Folder(&'a Path),
+    /// Texts that a program gives by name.
+    Memory,
     #[cfg(feature = "workbook")]
     Workbook(&'a str),
 }
@@ -49,6 +51,7 @@ impl Container<'_> {
     fn name(self, table: &str) -> String {
         match self {
             Self::Folder(_) => format!("{table}.csv"),
+            Self::Memory => crate::text::quoted(table),
             #[cfg(feature = "workbook")]
             Self::Workbook(_) => crate::text::quoted(table),
         }
@@ -58,6 +61,7 @@ impl Container<'_> {
         match (self, entry) {
             (Self::Folder(folder), None) => folder.display().to_string(),
             (Self::Folder(folder), Some(file)) => folder.join(file).display().to_string(),
+            (Self::Memory, entry) => entry.unwrap_or("the tables").to_owned(),
             #[cfg(feature = "workbook")]
             (Self::Workbook(book), None) => book.to_owned(),
             #[cfg(feature = "workbook")]
@@ -69,8 +73,7 @@ impl Container<'_> {
         match self {
             Self::Folder(_) => entry.eq_ignore_ascii_case(&self.name(table)),
             // A sheet that was imported from a file may have kept its whole name.
-            #[cfg(feature = "workbook")]
-            Self::Workbook(_) => {
+            _ => {
                 matches!(split(entry), (stem, ending) if stem == table && ["", "csv"].contains(&&*ending))
             }
         }

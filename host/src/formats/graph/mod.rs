@@ -1,5 +1,6 @@
 //! Graphs as problems: a vertex is a fragment, and an edge a row of traffic. They are read in a stream.
 
+pub(crate) mod arrays;
 mod lines;
 mod market;
 mod metis;
@@ -15,10 +16,12 @@ use super::store::stream;
 use crate::error::{Error, Result};
 use crate::model::column::Column;
 use crate::model::decimal::Decimal;
+use crate::model::draft::Draft;
 use crate::model::flows::Flows;
 use crate::model::fragments::Fragments;
 use crate::model::names::Names;
 use crate::model::problem::Problem;
+use crate::model::value::places;
 use crate::model::warning::Warning;
 use lines::Lines;
 use topology::Topology;
@@ -31,6 +34,24 @@ struct Graph {
     sizes: Vec<Column>,
     traffic: Flows,
     warning: Option<Warning>,
+}
+
+impl Graph {
+    /// Names the vertices from `first` on, and gives each of the draft's sites `headroom` times its share.
+    fn add_to(self, draft: &mut Draft, headroom: &Decimal, first: usize) -> Result<()> {
+        let (Self { sizes, traffic, warning }, sites) = (self, draft.problem.sites.len());
+        (2..=sizes.len()).try_for_each(|weight| draft.resource(&format!("weight {weight}")).map(drop))?;
+        let share = |column: &Column| {
+            let places = places(column.iter()).unwrap_or(0).max(0);
+            (column.sum() / Decimal::from(sites as u64)).with_scale_round(places, RoundingMode::Ceiling)
+        };
+        let capacities: Vec<_> = sizes.iter().map(|column| Some(share(column) * headroom)).collect();
+        draft.problem.sites.iter_mut().for_each(|site| site.capacities.clone_from(&capacities));
+        draft.problem.fragment_names = Names::numbered(first, sizes[0].len());
+        (draft.problem.fragments, draft.problem.traffic) = (Fragments::of_sizes(sizes), traffic);
+        draft.problem.warnings.extend(warning);
+        Ok(())
+    }
 }
 
 impl Problem {
@@ -73,19 +94,11 @@ pub(crate) fn read(name: String, reader: impl Read, topology: &Topology) -> Resu
     }
     let (mut draft, headroom) = (topology.draft()?, topology.headroom()?);
     let sites = draft.problem.sites.len();
-    let Graph { sizes, traffic, warning } = match market::banner(&lines.head()) {
+    let graph = match market::banner(&lines.head()) {
         Some(banner) => market::read(&mut lines, &banner, sites),
         None => metis::read(&mut lines, sites),
     }?;
-    (2..=sizes.len()).try_for_each(|weight| draft.resource(&format!("weight {weight}")).map(drop))?;
-    let share = |column: &Column| {
-        (column.sum() / Decimal::from(sites as u64)).with_scale_round(0, RoundingMode::Ceiling)
-    };
-    let capacities: Vec<_> = sizes.iter().map(|column| Some(share(column) * &headroom)).collect();
-    draft.problem.sites.iter_mut().for_each(|site| site.capacities.clone_from(&capacities));
-    draft.problem.fragment_names = Names::numbered(1, sizes[0].len());
-    (draft.problem.fragments, draft.problem.traffic) = (Fragments::of_sizes(sizes), traffic);
-    draft.problem.warnings.extend(warning);
+    graph.add_to(&mut draft, &headroom, 1)?;
     draft.finish().map_err(|error| error.at(&lines.name))
 }
 

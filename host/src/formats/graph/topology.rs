@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use crate::error::{Error, Result};
+use crate::formats::floats::Grid;
 use crate::formats::source::Source;
 use crate::formats::table::{Row, Table, heading};
 use crate::formats::unit_costs::{self, Form};
@@ -34,6 +35,8 @@ enum Shape {
     /// Each level's number of parts and the distance between them, innermost first.
     Hierarchy(Vec<(usize, Numeral)>),
     Table(PathBuf),
+    /// Row by row.
+    Matrix(Vec<f64>),
 }
 
 impl Topology {
@@ -54,6 +57,12 @@ impl Topology {
         Self { shape: Shape::Table(path.as_ref().to_owned()), imbalance: None }
     }
 
+    /// A square matrix of unit costs, row by row, taken to 15 digits of the largest. Rows send to columns. The sites are
+    /// named `0`, `1` and so on.
+    pub fn matrix(unit_costs: impl Into<Vec<f64>>) -> Self {
+        Self { shape: Shape::Matrix(unit_costs.into()), imbalance: None }
+    }
+
     /// Each site holds (1 + `imbalance`) × ⌈total size ÷ sites⌉. By default it is 0.03.
     pub fn imbalance(self, imbalance: impl IntoNumber) -> Self {
         Self { imbalance: Some(Numeral::of(imbalance)), ..self }
@@ -70,6 +79,7 @@ impl Topology {
     pub(super) fn draft(&self) -> Result<Draft> {
         match &self.shape {
             Shape::Hierarchy(levels) => of_hierarchy(levels).map_err(|error| error.at("the sites")),
+            Shape::Matrix(costs) => of_matrix(costs),
             Shape::Table(path) => of_table(Source::open(path)?),
         }
     }
@@ -89,11 +99,26 @@ fn of_hierarchy(levels: &[(usize, Numeral)]) -> Result<Draft> {
     let cost = |from: usize, to: usize| {
         groups.iter().find(|(size, _)| from / size == to / size).map(|(_, distance)| distance.clone())
     };
+    Ok(numbered(sites, cost))
+}
+
+fn of_matrix(costs: &[f64]) -> Result<Draft> {
+    let sites = costs.len().isqrt();
+    if sites * sites != costs.len() {
+        let what = format!("{} unit costs make no square matrix", costs.len());
+        return Err(Error::new(what, "give a row and a column for each site"));
+    }
+    limits::check_size(0, sites)?;
+    let grid = Grid::of(costs, |cell| format!("the unit cost from {} to {}", cell / sites, cell % sites))?;
+    Ok(numbered(sites, |from, to| Some(grid.decimal(costs[from * sites + to]))))
+}
+
+fn numbered(sites: usize, cost: impl Fn(usize, usize) -> Option<Decimal>) -> Draft {
     let mut draft = Draft::default();
     draft.problem.site_names = Names::numbered(0, sites);
     draft.problem.sites.resize_with(sites, Site::default);
     draft.problem.unit_costs = (0..sites * sites).map(|cell| cost(cell / sites, cell % sites)).collect();
-    Ok(draft)
+    draft
 }
 
 pub(crate) fn of_table(source: Source) -> Result<Draft> {
