@@ -1,0 +1,1 @@
+"""Reruns the figures of docs/performance.md. docs/figures.md says how."""
