@@ -89,7 +89,13 @@ struct Heat {
 impl Walker<'_, '_, '_, Penalty> {
     fn visit(&mut self, unit: usize, heat: Heat, sites: &mut Vec<u16>) {
         self.load(unit);
-        self.candidates(sites);
+        let Walk { shortlists, random, .. } = &mut *self.walk;
+        if shortlists.is_empty() || random.chance(WIDE_CHANCE) {
+            self.candidates(sites);
+        } else {
+            shortlists[unit].clone_into(sites);
+            random.shuffle(sites);
+        }
         let work = self.walk.state.units.work(unit);
         for batch in sites.chunks(SITES_PER_DROP) {
             for &site in batch {

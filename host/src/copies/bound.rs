@@ -55,7 +55,7 @@ impl Price {
     }
 }
 
-struct Relaxation<'a> {
+pub(super) struct Relaxation<'a> {
     units: &'a Units<'a>,
     /// Unit × site: what a copy costs on its own, which is infinite where it may not be; and what it takes of the budgets.
     own: Vec<f64>,
@@ -74,6 +74,11 @@ struct Relaxation<'a> {
     trial: Vec<f64>,
     /// Its primary, if that matters.
     primary: Option<u16>,
+}
+
+/// The readers' step when this part of all steps has been made.
+pub(super) fn step_size(part: f64) -> f64 {
+    FIRST_STEP * libm::pow(LAST_STEP / FIRST_STEP, part)
 }
 
 pub(crate) fn can_bound(instance: &Instance<'_>) -> bool {
@@ -99,8 +104,11 @@ impl Units<'_> {
             // If the time or the work will not last for all steps, they shrink faster.
             let by_time = time.map_or(0.0, |time| (clock.now() - began).div_duration_f64(time));
             let part = (step as f64 / STEPS as f64).max((step * work) as f64 / WORK as f64).max(by_time);
-            let size = FIRST_STEP * libm::pow(LAST_STEP / FIRST_STEP, part);
-            let Some(value) = relaxation.step(size, &mut effort) else { break };
+            let goes_on = |_: usize, _: &[u16], work: usize| {
+                effort.spend(work);
+                !effort.is_spent()
+            };
+            let Some(value) = relaxation.step(step_size(part), goes_on) else { break };
             bound = bound.max(if self.is_exact() { libm::ceil(value) } else { libm::floor(value) });
             if bound >= libm::round(cost) {
                 break;
@@ -111,13 +119,19 @@ impl Units<'_> {
 }
 
 impl<'a> Relaxation<'a> {
-    fn new(units: &'a Units<'a>, best: &Layout, cost: f64, with_bands: bool) -> Self {
+    pub fn new(units: &'a Units<'a>, best: &Layout, cost: f64, with_bands: bool) -> Self {
         let (n, constraints) = (units.n as u16, &units.constraints);
         let (mut own, mut spent, mut duals) = (Vec::new(), Vec::new(), Vec::new());
         let mut readers = Readers::new(units.n);
         for unit in 0..units.len() {
-            for tally in (0..n).map(|site| units.copy_tally(unit, site)) {
-                own.push(if tally.faults > 0 { f64::INFINITY } else { tally.cost });
+            for (site, tally) in (0..n).map(|site| (site, units.copy_tally(unit, site))) {
+                own.push(
+                    if tally.faults > 0 || (constraints.is_exact && !constraints.fits_alone(unit, site)) {
+                        f64::INFINITY
+                    } else {
+                        tally.cost
+                    },
+                );
                 spent.extend(constraints.has_budget().then(|| tally.spent()));
             }
             readers.load(units, unit, &best[units.members[unit][0]]);
@@ -157,8 +171,9 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// The bound at the present prices, which it then moves. `None` if the effort ran out first.
-    fn step(&mut self, size: f64, effort: &mut Effort<'_>) -> Option<f64> {
+    /// The bound at the present prices, which it then moves. `goes_on` gets each unit with its sites and the work that
+    /// they took, and can end the step without a bound.
+    pub fn step(&mut self, size: f64, mut goes_on: impl FnMut(usize, &[u16], usize) -> bool) -> Option<f64> {
         let (units, constraints) = (self.units, &self.units.constraints);
         self.excess.clear();
         self.excess.extend(
@@ -173,12 +188,11 @@ impl<'a> Relaxation<'a> {
         let (mut sites, mut first) = (Vec::new(), 0);
         for unit in 0..units.len() {
             let readers = units.readers.row(unit);
-            effort.spend(units.n * (1 + readers.len() + constraints.len() + sites.len()));
-            if effort.is_spent() {
-                return None;
-            }
             self.value_sites(unit, first);
             add(self.choose(unit, &mut sites));
+            if !goes_on(unit, &sites, units.n * (1 + readers.len() + constraints.len() + sites.len())) {
+                return None;
+            }
             self.count(unit, &sites);
             for (reader, (dual, scale)) in readers.iter().zip(&mut self.duals[first..]) {
                 add(*dual);

@@ -181,6 +181,14 @@ impl Constraints {
         first + limits.start..first + limits.end
     }
 
+    /// Whether a site has room for a unit's copy if it holds nothing else.
+    pub fn fits_alone(&self, unit: usize, site: u16) -> bool {
+        let cells = self.empty[self.cells(site, &self.on_copies())].iter().zip(self.needs(unit));
+        cells
+            .zip(&self.limits)
+            .all(|((empty, need), limit)| limit.edge != Edge::Capacity || empty + need <= 0.0)
+    }
+
     #[inline(always)]
     pub fn has_budget(&self) -> bool {
         self.budgets != [f64::INFINITY; 2]

@@ -17,6 +17,7 @@ mod quotas;
 mod readers;
 mod score;
 mod search;
+mod shortlist;
 mod state;
 mod tally;
 #[cfg(test)]
@@ -43,6 +44,7 @@ use crate::model::layout::Layout;
 use crate::model::plan::Transit;
 use crate::plan::cluster::Cluster;
 use crate::random::Random;
+use crate::rows::Rows;
 
 impl<'a> Units<'a> {
     /// A walk for a descent on its own, which is the same whatever the seed.
@@ -53,6 +55,7 @@ impl<'a> Units<'a> {
             random: Random::new(0),
             budget: Budget::new(Some(work), clock),
             gate,
+            shortlists: Rows::default(),
         }
     }
 

@@ -30,6 +30,23 @@ pub(super) const FEW_PAIRS: usize = 4096;
 /// The anneal tries one drop and one promotion for this many sites.
 pub(super) const SITES_PER_DROP: usize = 6;
 
+// Shortlists.
+
+/// They are made where there are this many sites, and a unit has a reader for every so many.
+pub(super) const SHORTLIST_SITES: usize = 40;
+pub(super) const SITES_PER_READER: usize = 4;
+/// The relaxation gets this part of the budget, within these numbers of steps. This many take as long as a sweep.
+pub(super) const SHORTLIST_PART: f64 = 0.25;
+pub(super) const LEAST_SHORTLIST_STEPS: usize = 50;
+pub(super) const MOST_SHORTLIST_STEPS: usize = 200;
+pub(super) const RELAXED_STEPS_PER_SWEEP: usize = 4;
+/// Its choices count from this part of its steps on.
+pub(super) const SETTLED_PART: f64 = 0.3;
+/// The chance that a visit tries the usual sites instead.
+pub(super) const WIDE_CHANCE: f64 = 0.03;
+/// The longest round is then this part of the usual.
+pub(super) const SHORTLISTED_SWEEP: f64 = 0.015;
+
 // The descent.
 
 /// A pass can make room for just one more change, so passes are limited.

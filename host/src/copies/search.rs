@@ -93,7 +93,11 @@ pub(super) fn search<'a, 'r>(
     best.settle(walk, Until { position: walk.budget.position() + FIRST_DESCENT_PART, work });
     let (for_cost, has_today) = (Schedule::for_cost(walk, is_structured), units.instance.problem.has_today);
     walk.budget.read();
-    let (mut length, longest) = (sweeps(walk, FIRST_SWEEPS), sweeps(walk, MOST_SWEEPS));
+    walk.make_shortlists(SHORTLIST_PART / sweeps(walk, 1.0));
+    walk.budget.read();
+    // With shortlists, several brief rounds are luckier than one long one.
+    let listed = if walk.shortlists.is_empty() { 1.0 } else { SHORTLISTED_SWEEP };
+    let (mut length, longest) = (sweeps(walk, FIRST_SWEEPS), sweeps(walk, listed * MOST_SWEEPS));
     let shortest = length;
     let last = if has_today { 1.0 - TIES_PART } else { 1.0 };
     let mut is_first = true;

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::model::decimal::{Decimal, to_fixed};
 use crate::model::layout::Layout;
 use crate::random::Random;
+use crate::rows::Rows;
 
 /// What ends a search early.
 #[derive(Clone, Copy)]
@@ -69,6 +70,7 @@ impl Units<'_> {
                 random: Random::new(job.seed),
                 budget,
                 gate: None,
+                shortlists: Rows::default(),
             };
             let report =
                 |cost: f64| _ = shared.note(job.clock.elapsed().as_secs_f64(), Some(as_integer(cost)));

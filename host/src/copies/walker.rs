@@ -20,6 +20,8 @@ pub(super) struct Walk<'a, 'b> {
     pub budget: Budget<'b>,
     /// If there is one, each change must be a safe step of it.
     pub gate: Option<Cluster<'a>>,
+    /// By unit, if there are any: the sites that the anneal mostly tries.
+    pub shortlists: Rows<u16>,
 }
 
 pub(super) struct Walker<'w, 'a, 'b, J: Judge> {

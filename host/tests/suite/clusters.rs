@@ -81,6 +81,31 @@ fn primaries_follow_the_structure_of_a_traffic_graph() {
     assert_eq!((solution.exact_cost(), solution.imbalance()), (Some(0.into()), Some(0.into())));
 }
 
+/// Sites lie on a line in nine groups of five, far apart. The middle of each serves its group for 2 + 1 + 0 + 1 + 2.
+#[test]
+fn copies_end_on_the_medians_of_their_readers() {
+    let (mut builder, place) = (Problem::builder(), |s: u32| s / 5 * 100 + s % 5);
+    builder.add_fragment(Fragment::new("f", 1).copies(9));
+    for s in 0..45 {
+        builder.add_site(Site::new(s.to_string())).add_access(s.to_string(), "f", 1);
+        (0..45).for_each(|to| {
+            _ = builder.set_unit_cost(s.to_string(), to.to_string(), place(s).abs_diff(place(to)))
+        });
+    }
+    let problem = builder.build().unwrap();
+    let solution = problem.solve(&Options::default().threads(1).steps(500)).unwrap();
+    assert_eq!((solution.exact_cost(), solution.lower_bound()), (Some(54.into()), Some(54.into())));
+}
+
+#[test]
+fn a_stored_problem_and_result_with_copies_open() {
+    Desk::new()
+        .put("p.json", include_str!("stored/copies-problem-1.json"))
+        .put("r.json", include_str!("stored/copies-result-1.json"))
+        .run("check p.json r.json --json")
+        .exits(0, &["\"cost\": 2358,", "\"imbalance\": 0,"]);
+}
+
 #[test]
 fn check_and_explain_agree_with_solve() {
     let desk = Desk::new();
