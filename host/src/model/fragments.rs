@@ -103,7 +103,7 @@ impl Fragments {
     }
 
     /// A fragment's sizes, up to the last that it lists.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "study")]
     pub fn listed_sizes(&self, fragment: usize) -> impl Iterator<Item = Value<'_>> {
         self.sizes.iter().take(self.listed[fragment].into()).map(move |column| column.get(fragment))
     }
