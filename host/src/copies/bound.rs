@@ -15,6 +15,8 @@ use crate::model::layout::Layout;
 /// It keeps a cost for each unit and site, so it leaves larger problems alone.
 const MOST_CELLS: usize = 16_000_000;
 const STEPS: usize = 1000;
+/// If there is time, the steps go on shrinking for this many more. That counts where second copies are far away.
+const FINER_STEPS: usize = 1000;
 /// With no time limit, about a second.
 const WORK: i64 = 600_000_000;
 /// With more sites, a unit's primary is not tied to its copies, which saves a factor of their number.
@@ -100,7 +102,7 @@ impl Units<'_> {
         let work: usize = (0..self.len()).map(|unit| self.n * (1 + terms(unit))).sum();
         let (mut effort, mut bound) = (Effort::new(WORK, clock), f64::NEG_INFINITY);
         let (began, time) = (clock.now(), clock.left());
-        for step in 0..STEPS {
+        for step in 0..STEPS + FINER_STEPS {
             // If the time or the work will not last for all steps, they shrink faster.
             let by_time = time.map_or(0.0, |time| (clock.now() - began).div_duration_f64(time));
             let part = (step as f64 / STEPS as f64).max((step * work) as f64 / WORK as f64).max(by_time);
@@ -198,7 +200,8 @@ impl<'a> Relaxation<'a> {
                 add(*dual);
                 let served =
                     sites.iter().filter(|&&site| reader.amount * units.distance(site, reader.site) < *dual);
-                *dual = (*dual + size * *scale * (1.0 - served.count() as f64).max(-1.0)).max(0.0);
+                // Early on, a reader that is served many times would fall too far.
+                *dual = (*dual + *scale * (size * (1.0 - served.count() as f64)).max(-FIRST_STEP)).max(0.0);
             }
             first += readers.len();
         }
