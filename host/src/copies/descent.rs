@@ -16,10 +16,19 @@ pub(crate) enum Scope {
     SmallestFirst,
     /// Those that break a rule of place, until they do not.
     Faults,
+    /// All, but only towards feasibility and balance, until those are reached.
+    Soundness,
     /// Those that differ from today.
     Changed,
     /// The same, and only back to today's sites.
     Returns,
+}
+
+impl Scope {
+    /// A change is made if its score is below this.
+    fn threshold(self) -> Score {
+        if self == Self::Soundness { Score::least_repair() } else { Score::default() }
+    }
 }
 
 type Descent<'w, 'a, 'b> = Walker<'w, 'a, 'b, Strict>;
@@ -35,7 +44,7 @@ pub(super) fn descend(walk: &mut Walk<'_, '_>, scope: Scope, until: Until) {
     } else if walker.walk.gate.is_some() {
         order = walker.by_gain(order, scope, until.position);
     }
-    let (mut exchanges, mut sites) = (false, Vec::new());
+    let (mut exchanges, mut sites) = (scope == Scope::Soundness, Vec::new());
     for _ in 0..if scope == Scope::Faults { 1 } else { PASSES } {
         let mut changed = false;
         for &unit in &order {
@@ -43,7 +52,11 @@ pub(super) fn descend(walk: &mut Walk<'_, '_>, scope: Scope, until: Until) {
                 return;
             }
             if !matches!(scope, Scope::Changed | Scope::Returns) || walker.walk.state.is_changed(unit) {
-                changed |= walker.improve(unit, scope, exchanges, &mut sites);
+                let is_changed = walker.improve(unit, scope, exchanges, &mut sites);
+                if is_changed && scope == Scope::Soundness && walker.walk.state.score().is_sound() {
+                    return;
+                }
+                changed |= is_changed;
             }
         }
         // Exchanges take far longer than single changes, so they wait until those have run out.
@@ -107,7 +120,8 @@ impl Descent<'_, '_, '_> {
             // A unit with many sites to try takes the best of each batch, rather than weigh all for one change.
             for batch in sites.chunks(BATCH) {
                 self.price_all(batch, &mut changes);
-                progressed |= self.make_best(&mut changes) || (exchanges && self.exchange_any(&changes));
+                progressed |=
+                    self.make_best(&mut changes, scope) || (exchanges && self.exchange_any(&changes, scope));
                 if is_done(self) {
                     break;
                 }
@@ -123,13 +137,13 @@ impl Descent<'_, '_, '_> {
     }
 
     /// Makes the best improving change that the gate admits.
-    fn make_best(&mut self, changes: &mut [Priced<Score>]) -> bool {
+    fn make_best(&mut self, changes: &mut [Priced<Score>], scope: Scope) -> bool {
         for first in 0..changes.len() {
             let order = |&a: &usize, &b: &usize| {
                 changes[a].value.partial_cmp(&changes[b].value).unwrap_or(Ordering::Equal)
             };
             changes.swap(first, (first..changes.len()).min_by(order).unwrap_or(first));
-            if changes[first].value >= Score::default() {
+            if changes[first].value >= scope.threshold() {
                 break;
             }
             if self.make(&changes[first]) {
@@ -139,10 +153,15 @@ impl Descent<'_, '_, '_> {
         false
     }
 
-    fn exchange_any(&mut self, changes: &[Priced<Score>]) -> bool {
+    fn exchange_any(&mut self, changes: &[Priced<Score>], scope: Scope) -> bool {
         let tries = (EXCHANGE_WORK / self.walk.state.units.len()).clamp(LEAST_EXCHANGES, MOST_EXCHANGES);
-        let mut promising = changes.iter().filter(|priced| priced.unhindered < Score::default());
-        promising.any(|priced| self.exchange(priced, Score::default(), tries))
+        changes.iter().any(|priced| {
+            // A site below one band may be at the top of another, and can then take a copy only in exchange.
+            let to = priced.change.ends(&self.walk.state.sites[self.focus.unit]).1;
+            let is_wanted = scope == Scope::Soundness && to.is_some_and(|to| self.is_underloaded(to));
+            (is_wanted || priced.unhindered < scope.threshold())
+                && self.exchange(priced, scope.threshold(), tries)
+        })
     }
 }
 

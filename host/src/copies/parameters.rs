@@ -66,6 +66,8 @@ pub(super) const TIES_PART: f64 = 0.1;
 pub(super) const FIRST_DESCENT_SWEEPS: u64 = 8;
 /// The part of each round that is kept for its descent.
 pub(super) const DESCENT_PART: f64 = 0.1;
+/// An anneal may end just outside a limit, and is in vain unless that is mended. That may overrun by this many descents.
+pub(super) const SOUNDNESS_OVERRUN: f64 = 1.0;
 /// Rounds grow by a factor, from the first length to the longest.
 pub(super) const FIRST_SWEEPS: f64 = 30.0;
 pub(super) const MOST_SWEEPS: f64 = 2000.0;

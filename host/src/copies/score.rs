@@ -69,6 +69,11 @@ impl Score {
         parts.fold(Ordering::Equal, Ordering::then)
     }
 
+    /// A change below this improves something that counts before the cost.
+    pub fn least_repair() -> Self {
+        Self::imbalance(-4.0 * TOLERANCE)
+    }
+
     pub fn imbalance(value: f64) -> Self {
         Self::only(IMBALANCE, value)
     }

@@ -57,6 +57,10 @@ impl<'a> Best<'a, '_> {
         let cooled = end - DESCENT_PART * (end - walk.budget.position());
         anneal(walk, schedule, cooled, |state| self.offer(state) || (is_last && !self.meets_target()));
         if !self.meets_target() {
+            if !walk.state.score().is_sound() {
+                let position = end + SOUNDNESS_OVERRUN * (end - cooled);
+                descend(walk, Scope::Soundness, Until { position, work: 0 });
+            }
             self.settle(walk, Until { position: end, work: 0 });
         }
     }

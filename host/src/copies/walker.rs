@@ -87,6 +87,13 @@ impl<'w, 'a, 'b, J: Judge> Walker<'w, 'a, 'b, J> {
         self.walk.budget.spend(TERM_WORK * (self.residents.items.len() + state.excess.len()));
     }
 
+    /// Whether a site is below a band.
+    pub fn is_underloaded(&self, site: u16) -> bool {
+        let (state, constraints) = (&self.walk.state, &self.walk.state.units.constraints);
+        let excess = &state.excess[constraints.cells(site, &(0..constraints.len()))];
+        excess.iter().zip(&constraints.limits).any(|(&excess, limit)| excess > 0.0 && limit.edge == Edge::Low)
+    }
+
     pub fn load(&mut self, unit: usize) {
         self.focus.load(&self.walk.state, &self.judge, unit);
         self.walk.budget.spend(LOAD_SITES * self.walk.state.units.work(unit));
