@@ -76,7 +76,9 @@ def measure(setup: Setup) -> Outcome:
             outcome.record(
                 Run(f"cache of {name}", "devns", seed, f"{SECONDS} s", result["seconds"], result["cost"])
             )
-        cost, proved = (fmean(result[key] for result in results) / bound for key in ("cost", "lower_bound"))
-        table.rows.append([name, f"{SECONDS} s", f"{cost - 1:.2%}", f"{1 - proved:.2%}"])
+        cost, proved = (fmean(result[key] for result in results) for key in ("cost", "lower_bound"))
+        # With few regions, every reader may have a copy at no cost.
+        gaps = [f"{gap / max(bound, 1):.2%}" for gap in (cost - bound, bound - proved)]
+        table.rows.append([name, f"{SECONDS} s", *gaps])
     outcome.tables.append(table)
     return outcome
