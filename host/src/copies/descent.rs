@@ -16,7 +16,7 @@ pub(crate) enum Scope {
     SmallestFirst,
     /// Those that break a rule of place, until they do not.
     Faults,
-    /// All, but only towards feasibility and balance, until those are reached.
+    /// All, but only by changes that lessen a violation or the imbalance, and only until none is left.
     Soundness,
     /// Those that differ from today.
     Changed,

@@ -78,11 +78,12 @@ pub(super) const GROWTH: f64 = 3.0;
 /// A typical change is the mean of the cheapest `TRIMMED` part of the changes to this many units.
 pub(super) const SAMPLED_UNITS: usize = 500;
 pub(super) const TRIMMED: f64 = 0.95;
-/// The first temperature and the last, each as a part of a quantile of those changes.
+/// The first temperature is `HOT` times the `HOT_QUANTILE` of those changes.
 pub(super) const HOT: f64 = 0.7;
+pub(super) const HOT_QUANTILE: f64 = 0.25;
 /// In place of `HOT`, where the start has a structure to keep.
 pub(super) const WARM: f64 = 0.1;
-pub(super) const HOT_QUANTILE: f64 = 0.25;
+/// The last is `COLD` times their `COLD_QUANTILE`.
 pub(super) const COLD: f64 = 0.1;
 pub(super) const COLD_QUANTILE: f64 = 0.05;
 /// The same in moves, where ties are settled.
