@@ -1,13 +1,13 @@
 """Runs devns and its peers on a `Mapping`, each in a process of its own."""
 
+import re
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from .harness import Process, Setup, SetupError
-from .mapping import IMBALANCE, Mapping
+from .harness import PROGRAMS, Process, Setup, SetupError, checked
+from .problems.mapping import IMBALANCE, Mapping
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,18 @@ class Answer:
 def devns(setup: Setup, mapping: Mapping, seed: int, threads: int, limit: float | None) -> Answer:
     output = setup.scratch / "devns.part"
     flags = ["--sites", mapping.sites_file, "--imbalance", IMBALANCE, "--seed", seed, "--threads", threads]
-    flags += [] if limit is None else ["--time-limit", f"{limit:.6f}"]
+    flags += setup.default_limit() if limit is None else ["--time-limit", f"{limit:.6f}"]
     process = setup.devns("solve", mapping.graph_file, *flags, "--output", output)
-    # The time limit covers all work after the file is read.
-    return Answer(mapping.cost(np.loadtxt(output, np.int64)), limit or process.seconds, process)
+    # The text is read, because JSON would list every vertex again and add to the time of the process.
+    said = re.search(r"(?m)^Cost +([\d.]+)(?s:.*?)^Search .* ([\d.]+) s$", process.output)
+    if not said:
+        raise SetupError(f"devns did not print its cost and time, but: {process.output}")
+    cost = checked(mapping.cost(np.loadtxt(output, np.int64)), float(said[1]))
+    return Answer(cost, float(said[2]), process)
 
 
 def mt_kahypar(setup: Setup, mapping: Mapping, seed: int, threads: int, preset: str) -> Answer:
-    script, output = Path(__file__).with_name("mt_kahypar_main.py"), setup.scratch / "mt-kahypar.part"
+    script, output = PROGRAMS / "mt_kahypar_main.py", setup.scratch / "mt-kahypar.part"
     settings = (preset, IMBALANCE, seed, threads)
     process = setup.run(sys.executable, script, mapping.graph_file, mapping.sites_file, output, *settings)
     return Answer(mapping.cost(np.loadtxt(output, np.int64)), float(process.output.split()[-1]), process)

@@ -1,6 +1,5 @@
-"""Markdown tables, and their places in a page."""
+"""Markdown tables."""
 
-import re
 from dataclasses import dataclass, field
 
 
@@ -15,15 +14,3 @@ class Table:
         return "".join(
             "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |\n" for line in lines
         )
-
-
-def replace_tables(page: str, tables: dict[str, str]) -> tuple[str, list[str]]:
-    """Puts each table under its `<!-- figures: NAME -->`. Gives the page, and the names that it lacks."""
-    unplaced = dict(tables)
-
-    def replace(found: re.Match[str]) -> str:
-        table = unplaced.pop(found["name"], None)
-        return found[0] if table is None else f"{found['mark']}\n{table}"
-
-    page = re.sub(r"(?m)^(?P<mark><!-- figures: (?P<name>\S+) -->\n)\n?(?:\|.*\n)*", replace, page)
-    return page, list(unplaced)

@@ -78,7 +78,8 @@ def arguments() -> argparse.Namespace:
 def build(tree: Path, profile: str) -> str:
     """Gives the command's path."""
     command = ["cargo", "build", "--locked", "--package=devns", "--no-default-features", "--features=study"]
-    command += [f"--profile={profile}", "--message-format=json-render-diagnostics"]
+    # A shared folder, such as that of CARGO_TARGET_DIR, would be left with a changed build.
+    command += ["--target-dir=target", f"--profile={profile}", "--message-format=json-render-diagnostics"]
     messages = map(json.loads, subprocess.check_output(command, cwd=tree, text=True).splitlines())
     return next(str(message["executable"]) for message in messages if message.get("executable"))
 

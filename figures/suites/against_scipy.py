@@ -8,10 +8,8 @@ import numpy as np
 import scipy.optimize
 from threadpoolctl import threadpool_limits
 
-import devns
-
-from ..harness import Setup
-from ..qap import Assignment
+from ..harness import Setup, checked, require_package
+from ..problems.qap import Assignment
 from ..results import Chart, Outcome, Run
 from ..tables import Table
 
@@ -25,18 +23,24 @@ def faq(problem: Assignment, seed: int, seconds: float) -> tuple[float, float]:
     least, start = math.inf, time.perf_counter()
     while least == math.inf or time.perf_counter() - start < seconds:
         found = scipy.optimize.quadratic_assignment(problem.traffic, problem.unit_costs, "faq", options)
-        least, options["P0"] = min(least, found.fun), "randomized"
-    return time.perf_counter() - start, least
+        if found.fun < least:
+            least, sites = found.fun, found.col_ind
+        options["P0"] = "randomized"
+    return time.perf_counter() - start, checked(problem.cost(sites), least)
 
 
 def ours(problem: Assignment, seed: int, seconds: float) -> tuple[float, float]:
+    # No other suite needs the package.
+    import devns
+
     options, start = {"rng": seed, "time_limit": seconds, "threads": 1}, time.perf_counter()
     found = devns.quadratic_assignment(problem.traffic, problem.unit_costs, options=options)
-    return time.perf_counter() - start, problem.cost(found.col_ind)
+    return time.perf_counter() - start, checked(problem.cost(found.col_ind), found.fun)
 
 
 @threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
 def measure(setup: Setup) -> Outcome:
+    require_package("devns")
     paths, outcome = setup.files("qaplib/*.dat"), Outcome()
     problems = {path: Assignment.read(path) for path in paths}
     # The first call of each loads code, which is no part of a search.

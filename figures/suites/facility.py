@@ -1,73 +1,16 @@
-"""How many copies of one fragment to keep, and where: p-median and uncapacitated facility location."""
+"""The search for copies on facility-location problems whose optima are published."""
 
 import json
-from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean
-from typing import Any
 
-import numpy as np
-import scipy.sparse.csgraph
-from numpy.typing import NDArray
-
-from ..harness import Setup
+from ..harness import Setup, checked
+from ..problems.location import read_facilities, read_medians
 from ..results import Outcome, Run
 from ..tables import Table
 
 SECONDS = 1
 # The published optima have three decimals.
 ROUNDING = 0.001
-
-
-@dataclass(frozen=True)
-class Location:
-    service: NDArray[np.float64]
-    """The cost of serving each customer, a column, from each facility, a row."""
-    opening: NDArray[np.float64]
-    medians: int | None
-    """How many facilities there must be, if that is fixed. Each customer is then also a facility."""
-
-    def problem(self) -> dict[str, Any]:
-        facilities, customers = self.service.shape
-        first_customer = 0 if self.medians else facilities
-        costs = np.zeros((first_customer + customers,) * 2)
-        costs[:facilities, first_customer:] = self.service
-        names = [str(site) for site in range(len(costs))]
-        fragment = {
-            "name": "data",
-            "size": 1,
-            "copies": self.medians or {"min": 1, "max": facilities},
-            "allow": names[:facilities],
-            "site_cost": dict(zip(names, self.opening.tolist(), strict=False)),
-        }
-        return {
-            "sites": [{"name": name} for name in names],
-            "fragments": [fragment],
-            "unit_cost": costs.tolist(),
-            "access": [{"site": name, "fragment": "data", "amount": 1} for name in names[first_customer:]],
-        }
-
-    def cost(self, opened: list[int]) -> float:
-        if self.medians not in (None, len(opened)):
-            return np.inf
-        return float(self.opening[opened].sum() + self.service[opened].min(axis=0).sum())
-
-
-def read_medians(path: Path) -> Location:
-    """OR-Library's format: a graph, in which the last line for an edge holds, and distances are by paths."""
-    (vertices, _, medians), *edges = np.array(path.read_text("ascii").split(), int).reshape(-1, 3).tolist()
-    lengths = np.zeros((vertices, vertices))
-    for a, b, length in edges:
-        lengths[a - 1, b - 1] = lengths[b - 1, a - 1] = length
-    return Location(scipy.sparse.csgraph.shortest_path(lengths), np.zeros(vertices), medians)
-
-
-def read_facilities(path: Path) -> Location:
-    """OR-Library's format, whose capacities and demands play no part. A capacity may be a word."""
-    words = path.read_text("ascii").split()
-    facilities, customers = int(words[0]), int(words[1])
-    head, rows = words[2 : 2 + 2 * facilities], np.array(words[2 + 2 * facilities :], float)
-    return Location(rows.reshape(customers, 1 + facilities)[:, 1:].T, np.array(head[1::2], float), None)
 
 
 def measure(setup: Setup) -> Outcome:
@@ -84,7 +27,9 @@ def measure(setup: Setup) -> Outcome:
             limits = ("--time-limit", SECONDS * setup.effort, "--target", f"{optimum + ROUNDING:.3f}")
             for seed in setup.seeds:
                 result = setup.solve(stated, seed, *limits)
-                cost = location.cost([int(site) for site in result["placement"]["data"]])
+                cost = checked(
+                    location.cost([int(site) for site in result["placement"]["0"]]), result["cost"]
+                )
                 outcome.record(Run(path.stem, "devns", seed, f"{SECONDS} s", result["seconds"], cost))
                 gaps.append(cost / optimum - 1 if cost > optimum + ROUNDING else 0)
         hits = f"{gaps.count(0)} of {len(gaps)}"

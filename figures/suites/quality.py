@@ -4,10 +4,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 from statistics import fmean
 
-import numpy as np
-
 from ..harness import Setup
-from ..qap import Assignment
+from ..problems.qap import Assignment
 from ..results import Chart, Outcome, Run
 from ..tables import Table
 
@@ -36,7 +34,7 @@ def gaps(setup: Setup, path: Path, seconds: float, outcome: Outcome) -> list[flo
     problem, best, found = Assignment.read(path), setup.best_known(path), []
     for seed in setup.seeds:
         result = setup.solve(path, seed, "--time-limit", seconds * setup.effort, "--target", best)
-        cost = problem.cost(np.array([int(site) - 1 for site in result["placement"].values()]))
+        cost = problem.cost_of(result)
         outcome.record(Run(path.stem, "devns", seed, f"{seconds} s", result["seconds"], cost))
         found.append(cost / best - 1)
     return found

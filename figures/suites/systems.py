@@ -3,7 +3,6 @@
 import json
 import random
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..harness import Setup
 from ..results import Outcome, Run
@@ -18,6 +17,7 @@ NODES_PER_ADDED = 10
 # Sizes are log-uniform between these powers of two.
 SIZE_BITS = (20, 35)
 SECONDS = 3
+TRIAL_STEPS = 100
 SEED = 1
 
 
@@ -88,25 +88,22 @@ def cluster(count: int, nodes: int, copies: int) -> list[Shard]:
     ]
 
 
-def save(path: Path, lines: list[str]) -> Path:
-    path.write_text("\n".join(lines) + "\n", "utf-8")
-    return path
-
-
 def measure(setup: Setup) -> Outcome:
     count = setup.scaled(SHARDS, LEAST_SHARDS)
     nodes = max(LEAST_NODES, count // SHARDS_PER_NODE)
+    # A trial must end with a plan however busy the machine is, so the clock does not stop it.
+    limit = ("--time-limit", SECONDS) if setup.effort == 1 else ("--steps", TRIAL_STEPS)
     header = ["System", "Shards", "Copies of each", "Import", "Steps in the plan", "Export"]
-    outcome, table, result = Outcome(), Table("systems", header), setup.scratch / "result.json"
+    outcome, table = Outcome(), Table("systems", header)
     for system, (dumps, copies, site) in SYSTEMS.items():
         texts = dumps(cluster(count, nodes, copies))
-        files = [save(setup.scratch / f"dump-{at}.txt", lines) for at, lines in enumerate(texts)]
+        files = [setup.save(f"dump-{at}.txt", "\n".join(lines) + "\n") for at, lines in enumerate(texts)]
         added = [f"--add-site={site.format(nodes + at)}" for at in range(nodes // NODES_PER_ADDED)]
         imported = setup.devns("import", system, *files, *added)
-        problem = save(setup.scratch / "problem.json", [imported.output])
-        solved = setup.solve(problem, SEED, "--time-limit", SECONDS)
+        problem = setup.save("problem.json", imported.output)
+        solved = setup.solve(problem, SEED, *limit)
         outcome.record(Run(system, "devns", SEED, f"{SECONDS} s", solved["seconds"], solved["cost"]))
-        save(result, [json.dumps(solved)])
+        result = setup.save("result.json", json.dumps(solved))
         exported = setup.devns("export", system, problem, result, "--output", setup.scratch / system)
         figures = [f"{imported.seconds:.2f} s", f"{len(solved['moves']):,}", f"{exported.seconds:.2f} s"]
         table.rows.append([f"`{system}`", f"{count:,}", str(copies), *figures])

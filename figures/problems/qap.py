@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .harness import SetupError
+from ..harness import SetupError, checked
 
 
 @dataclass(frozen=True)
@@ -41,3 +41,8 @@ class Assignment:
             return math.inf
         sent = self.traffic * self.unit_costs[np.ix_(sites, sites)]
         return float(sent.sum() + self.site_costs[np.arange(len(sites)), sites].sum())
+
+    def cost_of(self, result: dict[str, Any]) -> float:
+        """Checks devns's JSON result, which counts sites from 1."""
+        sites = np.array([int(site) - 1 for site in result["placement"].values()])
+        return checked(self.cost(sites), result["cost"])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -10,7 +11,7 @@ import scipy.sparse
 import scipy.spatial
 from numpy.typing import NDArray
 
-from .harness import SetupError
+from ..harness import SetupError
 
 Whole: TypeAlias = NDArray[np.int64]
 
@@ -68,7 +69,7 @@ class Graph:
         entries = np.column_stack([both.indices + 1, both.data] if is_weighted else [both.indices + 1])
         with path.open("w", encoding="ascii") as file:
             print(len(self.sizes), len(self.tails), *(["011"] if is_weighted else []), file=file)
-            for size, start, end in zip(self.sizes, both.indptr, both.indptr[1:], strict=False):
+            for size, (start, end) in zip(self.sizes, pairwise(both.indptr.tolist()), strict=True):
                 numbers = ([size] if is_weighted else []) + entries[start:end].ravel().tolist()
                 file.write(" ".join(map(str, numbers)) + "\n")
 
@@ -121,6 +122,8 @@ class Mapping:
         """Infinite if a site is overfull."""
         graph, distances = self.graph, self.sites.distances
         capacity = (1 + IMBALANCE) * math.ceil(graph.sizes.sum() / len(distances))
+        if len(placement) != len(graph.sizes):
+            raise SetupError(f"a placement of {self.name} has {len(placement)} vertices")
         if np.bincount(placement, graph.sizes).max() > capacity:
             return math.inf
         return float(graph.weights @ distances[placement[graph.tails], placement[graph.heads]])

@@ -1,0 +1,1 @@
+"""The tests of these scripts. figures/check runs them."""
