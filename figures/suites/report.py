@@ -13,7 +13,8 @@ from ..tables import Table
 
 # Partitions, and brokers in each rack.
 FLEETS = ((100, 6), (100_000, 60))
-STEPS = 1_000
+# Of the search whose plan is reported.
+SECONDS = 5
 # The browser is to do nothing but open the page.
 FLAGS = (
     "--headless",
@@ -48,7 +49,7 @@ def measure(setup: Setup) -> Outcome:
     ):
         fleet = Fleet(*shape, BALANCE)
         stated = setup.save("fleet.json", json.dumps(fleet.problem()))
-        steps = len(setup.solve(stated, 1, "--steps", STEPS, "--report", page)["moves"])
+        steps = len(setup.solve(stated, 1, "--time-limit", SECONDS * setup.effort, "--report", page)["moves"])
         seconds = median(seconds_to_show(setup, page) for _ in setup.seeds)
         counts = [f"{count:,}" for count in (len(fleet.sizes), fleet.brokers, steps)]
         table.rows.append([*counts, f"{page.stat().st_size / 1e6:.2f} MB", f"{seconds:.1f}"])
