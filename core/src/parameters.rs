@@ -340,12 +340,10 @@ pub(crate) mod tabu {
 
 /// How the tuned method spends its steps on a problem with one fragment on each site.
 pub(crate) mod iterated_tabu {
-    use super::fixed::Percent;
-
     /// The parameters for one kind of problem, found by a parameter search. The ratios are in per cent.
     #[derive(Clone, Copy)]
     pub struct Regime {
-        /// A child's steps, relative to `sqrt(n × steps)`, so that both their length and their number grow.
+        /// A child's steps, relative to `sqrt(n × steps)`.
         pub child_steps: u8,
         /// The population's size, relative to `sqrt(children)`.
         pub members: u8,
@@ -362,10 +360,10 @@ pub(crate) mod iterated_tabu {
 
     /// Neither matrix has similar rows. Good placements have little in common, so long searches beat many children.
     pub const UNIFORM: Regime = Regime {
-        child_steps: 16,
+        child_steps: 25,
         members: 65,
         radius: 50,
-        tenure: (4, 30),
+        tenure: (4, 40),
         patience: None,
         largest_cluster: 0,
     };
@@ -374,50 +372,65 @@ pub(crate) mod iterated_tabu {
         child_steps: 3,
         members: 90,
         radius: 100,
-        tenure: (4, 30),
-        patience: Some(8),
+        tenure: (4, 45),
+        patience: Some(5),
         largest_cluster: 10,
     };
-    /// Both have tight clusters. Single swaps cannot move those, so nearly all progress comes from cluster swaps.
-    /// A fresh child often ends with its largest clusters torn, at several times the cost, so there are many members.
-    pub const CLUSTERED: Regime = Regime {
-        child_steps: 100,
-        members: 170,
-        radius: 50,
-        tenure: (0, 140),
-        patience: Some(3),
-        largest_cluster: 25,
-    };
 
-    /// A matrix has similar rows, or tight clusters, if a row's nearest is within this much of its median distance
-    /// to the others. Random matrices come to about 75%, grids to 25% and nested clusters to 5%.
-    pub const SIMILAR: Percent = 40;
-    pub const TIGHT: Percent = 15;
+    /// The second of two clusters lies within this many times their size: near ones are likeliest to be worth a swap.
+    pub const REACH: usize = 5;
     /// This is added to the random part of a tenure, and keeps a tiny problem's child from cycling.
     pub const TENURE_BASE: usize = 7;
     /// A grown child gets this part of all the steps for its attempts, of which about one in a hundred fits. With
     /// the most members, that is an eighth in all.
     pub const GROWTH_DIVISOR: u64 = 128;
-    /// A step's time pays for this many swaps that leave the table stale, or for loading this many of its lines.
-    pub const LINES_PER_STEP: usize = 6;
+    /// A step's time pays for loading this many lines of the table.
+    pub const LINES_PER_STEP: usize = 3;
     /// That is the quicker way to a placement that differs in more than one fragment in this many.
-    pub const RELOAD_DIVISOR: usize = 4;
-    /// Choosing two clusters takes about as long as this many steps.
-    pub const CLUSTER_STEPS: u8 = 4;
+    pub const RELOAD_DIVISOR: usize = 2;
     /// A step of growth lays one vertex, and one more for each this many sites: a vertex takes linear time, and a
     /// swap quadratic.
     pub const SITES_PER_VERTEX: usize = 64;
 }
 
+/// The same where both matrices have tight clusters.
+pub(crate) mod cluster_anneal {
+    use super::fixed::{Percent, Rarity};
+
+    /// As in a [`Regime`](super::iterated_tabu::Regime). A fresh child often ends with its largest clusters torn, at
+    /// several times the cost, so there are many members.
+    pub const CHILD_STEPS: Percent = 100;
+    pub const MEMBERS: Percent = 150;
+    pub const RADIUS: Percent = 100;
+    /// How rare an accepted uphill trial is: at the start for a fresh child, at the start for any other, and at the end.
+    pub const HOT: Rarity = 40;
+    pub const WARM: Rarity = 50;
+    pub const COLD: Rarity = 85;
+    /// A cluster has at most this many rows. The limit doubles once in `DOUBLING_ODDS` times, and so on. A trial takes
+    /// time in the square of its size, so each scale gets a little less time than the one below.
+    pub const SMALL_CLUSTER: usize = 6;
+    pub const DOUBLING_ODDS: usize = 6;
+    /// The second cluster lies within this many times its size.
+    pub const REACH: usize = 12;
+    /// For each pair that a trial swaps, this many other fragments join its descent.
+    pub const DEAREST_PER_PAIR: usize = 3;
+    /// Work is counted in deltas evaluated. A step takes about as long as one of tabu search.
+    pub const STEP_WORK_PER_FRAGMENT: usize = 2;
+    pub const SWAP_WORK: usize = 12;
+    /// Choosing the clusters and the other fragments takes as long as this many swaps.
+    pub const PROPOSAL_SWAPS: usize = 3;
+}
+
 /// Swapping two clusters of similar rows.
 pub(crate) mod cluster_swap {
+    use super::fixed::Percent;
+
+    /// A matrix has similar rows, or tight clusters, if a row's nearest is within this much of its median distance
+    /// to the others. Random matrices come to about 75%, grids to 25% and nested clusters to 5%.
+    pub const SIMILAR: Percent = 40;
+    pub const TIGHT: Percent = 15;
     /// The rows that are sampled to tell whether a matrix has similar rows.
     pub const SAMPLES: usize = 4;
-    /// The second cluster's pivot is among the next rows in similarity, up to this many times the cluster's size.
-    /// Nearby clusters are the likeliest to be worth swapping.
-    pub const REACH: usize = 5;
-    /// Relative gaps in similarity, and the random factors that they are weighed by, have this many bits.
-    pub const GAP_BITS: u32 = 8;
 }
 
 /// Greedy construction along a sparse matrix.

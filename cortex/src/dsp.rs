@@ -115,49 +115,33 @@ pub(crate) unsafe fn sites_below(
     }
 }
 
-/// Four columns from `first` on of [`Extension::cross_products`](crate::Extension::cross_products). `a` and `b` must
-/// be valid for `rows > 0` rows of `stride` words, in which lie `r` and those columns.
+/// Four columns of [`Extension::combine_rows`](crate::Extension::combine_rows). There must be factors, and `columns`
+/// must be valid for four words in as many rows, `stride` words apart.
 #[inline(always)]
-pub(crate) unsafe fn cross_products(
-    a: *const i32,
-    b: *const i32,
-    rows: usize,
-    stride: usize,
-    r: usize,
-    first: usize,
-) -> [i32; 4] {
-    let mut sums = [0; 4];
-    // SAFETY: it reads only the words that the caller vouches for.
+pub(crate) unsafe fn combine_columns(columns: *const i32, stride: usize, factors: &[i32]) -> [i32; 4] {
+    let (mut sums, factors) = ([0; 4], factors.as_ptr_range());
+    // SAFETY: it reads only the factors, and the words that the caller vouches for.
     unsafe {
         asm!(
-            "2: ldr {own}, [{a}, {pivot}]",
-            "ldrd {x}, {y}, [{b}]",
-            "smlad {0}, {own}, {x}, {0}",
-            "smlad {1}, {own}, {y}, {1}",
-            "ldrd {x}, {y}, [{b}, #8]",
-            "smlad {2}, {own}, {x}, {2}",
-            "smlad {3}, {own}, {y}, {3}",
-            "ldr {own}, [{b}, {pivot}]",
-            "ldrd {x}, {y}, [{a}]",
-            "smlad {0}, {own}, {x}, {0}",
-            "smlad {1}, {own}, {y}, {1}",
-            "ldrd {x}, {y}, [{a}, #8]",
-            "smlad {2}, {own}, {x}, {2}",
-            "smlad {3}, {own}, {y}, {3}",
-            "add {a}, {stride}",
-            "add {b}, {stride}",
-            "subs {rows}, #1",
+            "2: ldr {factor}, [{factors}], #4",
+            "ldrd {x}, {y}, [{row}]",
+            "smlad {0}, {factor}, {x}, {0}",
+            "smlad {1}, {factor}, {y}, {1}",
+            "ldrd {x}, {y}, [{row}, #8]",
+            "smlad {2}, {factor}, {x}, {2}",
+            "smlad {3}, {factor}, {y}, {3}",
+            "add {row}, {stride}",
+            "cmp {factors}, {end}",
             "bne 2b",
             inout(reg) sums[0],
             inout(reg) sums[1],
             inout(reg) sums[2],
             inout(reg) sums[3],
-            a = inout(reg) a.add(first) => _,
-            b = inout(reg) b.add(first) => _,
-            rows = inout(reg) rows => _,
+            row = inout(reg) columns => _,
+            factors = inout(reg) factors.start => _,
+            end = in(reg) factors.end,
             stride = in(reg) stride * size_of::<i32>(),
-            pivot = in(reg) r.wrapping_sub(first).wrapping_mul(size_of::<i32>()),
-            own = out(reg) _,
+            factor = out(reg) _,
             x = out(reg) _,
             y = out(reg) _,
             options(nostack, readonly, pure),

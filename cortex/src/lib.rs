@@ -97,20 +97,38 @@ impl Extension {
         match self.0 {}
     }
 
+    /// `line[k] = Σ factors[l] · matrix[l][k]` over the rows `l`, which are as long as the line. Each word holds two
+    /// 16-bit operands, and `·` is the sum of their two products.
+    ///
+    /// # Panics
+    ///
+    /// If the line is empty, there is no factor, or one has no row.
+    #[inline]
+    pub fn combine_rows(self, matrix: &[i32], factors: &[i32], line: &mut [[i32; 4]]) {
+        let stride = 4 * line.len();
+        assert!((1..=matrix.len() / stride).contains(&factors.len()));
+        #[cfg(dsp)]
+        for (first, sums) in (0..).step_by(4).zip(line) {
+            // SAFETY: by the assertion, the matrix has words `first..first + 4` in the row of each factor.
+            *sums = unsafe { dsp::combine_columns(matrix.as_ptr().add(first), stride, factors) };
+        }
+    }
+
     /// `line[k] = Σ a[l][r] · b[l][k] + b[l][r] · a[l][k]` over the rows `l`, which have `stride` words. Each word
     /// holds two 16-bit operands, and `·` is the sum of their two products.
     ///
     /// # Panics
     ///
     /// Unless the matrices have the same whole rows, at least one, and `r` and the line fit a row.
+    #[deprecated = "devns-core uses `combine_rows`; this one is not in assembly"]
     #[inline]
     pub fn cross_products(self, (a, b): (&[i32], &[i32]), stride: usize, r: usize, line: &mut [[i32; 4]]) {
-        let rows = a.len() / stride;
-        assert!(rows > 0 && a.len() == b.len() && r < stride && 4 * line.len() <= stride);
-        #[cfg(dsp)]
-        for (first, sums) in (0..).step_by(4).zip(line) {
-            // SAFETY: by the assertion, both matrices have words `r` and `first..first + 4` in each of `rows` rows.
-            *sums = unsafe { dsp::cross_products(a.as_ptr(), b.as_ptr(), rows, stride, r, first) };
+        assert!(a.len() / stride > 0 && a.len() == b.len() && r < stride && 4 * line.len() <= stride);
+        let dot =
+            |x: i32, y: i32| (i32::from(x as i16) * i32::from(y as i16)).wrapping_add((x >> 16) * (y >> 16));
+        for (k, cell) in line.as_flattened_mut().iter_mut().enumerate() {
+            let rows = a.chunks_exact(stride).zip(b.chunks_exact(stride));
+            *cell = rows.flat_map(|(a, b)| [dot(a[r], b[k]), dot(b[r], a[k])]).fold(0, i32::wrapping_add);
         }
     }
 

@@ -7,6 +7,9 @@ use devns_cortex::Extension;
 pub(crate) trait Lane: Pod + Ord + Into<i64> + From<i32> {
     /// The operands in one 32-bit word of a packed matrix.
     const PACKED: usize;
+    type Operand: Pod + Into<i32>;
+    /// `entry` must fit.
+    fn operand(entry: u32) -> Self::Operand;
     /// The low bits of `value`.
     fn wrap(value: i64) -> Self;
     /// The lane nearest to `value`.
@@ -17,10 +20,15 @@ pub(crate) trait Lane: Pod + Ord + Into<i64> + From<i32> {
 }
 
 macro_rules! lane {
-    ($lane:ty, $packed:expr) => {
+    ($lane:ty, $operand:ty) => {
         impl Lane for $lane {
-            const PACKED: usize = $packed;
+            const PACKED: usize = size_of::<i32>() / size_of::<$operand>();
+            type Operand = $operand;
 
+            #[inline(always)]
+            fn operand(entry: u32) -> $operand {
+                entry as $operand
+            }
             #[inline(always)]
             fn wrap(value: i64) -> Self {
                 value as Self
@@ -45,8 +53,8 @@ macro_rules! lane {
     };
 }
 
-lane!(i32, 2);
-lane!(i64, 1);
+lane!(i32, i16);
+lane!(i64, i32);
 
 /// Vectors of `LEN` cost cells, and of as many 32-bit terms, whose products are cells.
 pub(crate) trait Isa<L: Lane>: Copy {
@@ -65,6 +73,9 @@ pub(crate) trait Isa<L: Lane>: Copy {
     fn store(self, vector: Self::Cells, cells: &mut [L]);
     fn splat(self, cell: L) -> Self::Cells;
     fn add(self, a: Self::Cells, b: Self::Cells) -> Self::Cells;
+    fn least(self, a: Self::Cells, b: Self::Cells) -> Self::Cells;
+    /// The sum of the lanes.
+    fn total(self, vector: Self::Cells) -> L;
     /// Bit `i` says whether lane `i` of `a` is less than that of `b`.
     fn less(self, a: Self::Cells, b: Self::Cells) -> u32;
 
@@ -73,6 +84,8 @@ pub(crate) trait Isa<L: Lane>: Copy {
     fn difference(self, a: Self::Terms, b: Self::Terms) -> Self::Terms;
     fn larger(self, a: Self::Terms, b: Self::Terms) -> Self::Terms;
     fn product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells;
+    /// The differences of the `L::PACKED` operands in each word.
+    fn packed_difference(self, a: Self::Terms, b: Self::Terms) -> Self::Terms;
     /// The sum of the products of the `L::PACKED` operands in each word.
     fn packed_product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells;
 }
@@ -106,6 +119,14 @@ impl<L: Lane> Isa<L> for Scalar {
         a.plus(b)
     }
     #[inline(always)]
+    fn least(self, a: L, b: L) -> L {
+        a.min(b)
+    }
+    #[inline(always)]
+    fn total(self, vector: L) -> L {
+        vector
+    }
+    #[inline(always)]
     fn less(self, a: L, b: L) -> u32 {
         (a < b).into()
     }
@@ -130,11 +151,16 @@ impl<L: Lane> Isa<L> for Scalar {
         L::product(a, b)
     }
     #[inline(always)]
+    fn packed_difference(self, a: i32, b: i32) -> i32 {
+        let whole = a.wrapping_sub(b);
+        if L::PACKED == 1 { whole } else { whole & 0xffff | ((a >> 16) - (b >> 16)) << 16 }
+    }
+    #[inline(always)]
     fn packed_product(self, a: i32, b: i32) -> L {
         if L::PACKED == 1 {
             L::product(a, b)
         } else {
-            L::product(a & 0xffff, b & 0xffff).plus(L::product(a >> 16, b >> 16))
+            L::product((a as i16).into(), (b as i16).into()).plus(L::product(a >> 16, b >> 16))
         }
     }
 }

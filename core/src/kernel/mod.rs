@@ -1,7 +1,7 @@
 //! The vector kernel: one source, compiled for each instruction set and lane width.
 //!
-//! `rows` serves the gain matrix of any problem, and `swaps` the delta table of problems with one fragment per
-//! site. Both are written against [`Isa`], and report lanes in index order, so every kernel takes the same path.
+//! `rows` serves the gain matrix of any problem, and `swaps` and `swap_scan` problems with one fragment per
+//! site. All are written against [`Isa`], and report lanes in index order, so every kernel takes the same path.
 //!
 //! A Cortex-M has no memory for padded rows, so it runs the scalar source, with the inner loops of `devns-cortex`.
 
@@ -9,6 +9,7 @@ mod isa;
 pub(crate) mod rows;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod simd;
+pub(crate) mod swap_scan;
 pub(crate) mod swaps;
 
 use devns_cortex::Extension;

@@ -66,6 +66,18 @@ impl<S: Simd> Isa<i32> for Vector<S> {
         a * b
     }
     #[inline(always)]
+    fn least(self, a: Self::Cells, b: Self::Cells) -> Self::Cells {
+        self.0.min_i32x16(a, b)
+    }
+    #[inline(always)]
+    fn total(self, vector: Self::Cells) -> i32 {
+        self.0.reduce_sum_i32x16(vector)
+    }
+    #[inline(always)]
+    fn packed_difference(self, a: Self::Terms, b: Self::Terms) -> Self::Terms {
+        (a.bitcast::<i16x32<S>>() - b.bitcast::<i16x32<S>>()).bitcast()
+    }
+    #[inline(always)]
     fn packed_product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells {
         self.0.pairwise_dot_product_i16x32(a.bitcast::<i16x32<S>>(), b.bitcast())
     }
@@ -99,6 +111,18 @@ impl<S: Simd> Isa<i64> for Vector<S> {
     #[inline(always)]
     fn product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells {
         self.0.widening_mul_i32x16(a, b)
+    }
+    #[inline(always)]
+    fn least(self, a: Self::Cells, b: Self::Cells) -> Self::Cells {
+        (self.0.min_i64x8(a.0, b.0), self.0.min_i64x8(a.1, b.1))
+    }
+    #[inline(always)]
+    fn total(self, vector: Self::Cells) -> i64 {
+        self.0.reduce_sum_i64x8(vector.0 + vector.1)
+    }
+    #[inline(always)]
+    fn packed_difference(self, a: Self::Terms, b: Self::Terms) -> Self::Terms {
+        a - b
     }
     #[inline(always)]
     fn packed_product(self, a: Self::Terms, b: Self::Terms) -> Self::Cells {

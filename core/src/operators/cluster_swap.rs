@@ -1,75 +1,122 @@
-//! Swaps two clusters of fragments, or the contents of two clusters of sites, with one fragment on each site.
+//! Chooses two clusters of fragments to swap, or of sites whose fragments are swapped, with one fragment on each site.
 //!
 //! A cluster is a pivot and the rows of one matrix that are most like the pivot's. For distances in a plane those
 //! are the nearest sites, and for traffic the fragments with the same partners. Moving a cluster one swap at a time
-//! would break it up on the way, at a cost that tabu search does not pay.
+//! would break it up on the way, at a cost that no search over single swaps pays.
 
-use crate::parameters::cluster_swap::{GAP_BITS, REACH, SAMPLES};
+use crate::parameters::cluster_swap::SAMPLES;
 use crate::parameters::fixed::{HUNDRED, Percent};
 use crate::random::Random;
 use crate::sort::sort_by_key;
-use crate::state::permutation::{LARGEST, Matrix, View};
+use crate::state::matrices::{LARGEST, Matrices, Matrix};
+use crate::storage::{Arena, Need, PAD};
 
-/// A key holds a row's dissimilarity above its index, so that no two are equal.
+/// A key holds a row's dissimilarity above its index, so that no two are equal. An entry of a ranking holds its leap
+/// there: how much of its dissimilarity is more than that of the entry before.
 const INDEX_BITS: u32 = LARGEST.next_power_of_two().ilog2();
+const LEAP_BITS: u32 = u16::BITS - INDEX_BITS;
+const NO_PIVOT: u16 = u16::MAX;
 
-fn index(key: i64) -> usize {
-    (key & ((1 << INDEX_BITS) - 1)) as usize
+fn index(key: impl Into<i64>) -> usize {
+    (key.into() & ((1 << INDEX_BITS) - 1)) as usize
 }
 
 fn dissimilarity(key: i64) -> i64 {
     key >> INDEX_BITS
 }
 
-/// The keys of all rows, from the most like the pivot's to the least.
-#[inline(never)]
-fn rank(view: View<'_>, matrix: Matrix, pivot: usize, keys: &mut [i64]) {
-    view.dissimilarities(matrix, pivot, keys);
-    keys.iter_mut().zip(0..).for_each(|(key, row)| *key = *key << INDEX_BITS | row);
-    sort_by_key(keys, |&key| key);
+pub(crate) struct Clusters<'a> {
+    /// A direct-mapped cache: the pivot in each slot, and all rows from the most like it to the least.
+    pivots: &'a mut [u16],
+    rankings: &'a mut [u16],
+    /// Scratch, one for each row.
+    keys: &'a mut [i64],
+    pairs: &'a mut [[u16; 2]],
 }
 
-/// How far a row is from its nearest other row, relative to the median one. It is low if there are clusters.
-pub(crate) fn looseness(view: View<'_>, matrix: Matrix, keys: &mut [i64]) -> Percent {
-    let (n, mut nearest, mut median) = (keys.len(), 1, 1);
-    for sample in 0..SAMPLES {
-        rank(view, matrix, sample * n / SAMPLES, keys);
-        nearest += dissimilarity(keys[1]) as u64;
-        median += dissimilarity(keys[n / 2]) as u64;
+/// Each row of both matrices has a slot, but on a microcontroller all share one. That changes only the speed.
+const fn slots(n: usize) -> usize {
+    if PAD > 1 { 2 * n } else { 1 }
+}
+
+impl<'a> Clusters<'a> {
+    pub const fn need(n: usize) -> Need {
+        Need::NOTHING.of::<u16>(slots(n)).of::<u16>(slots(n) * n).of::<i64>(n).of::<[u16; 2]>(n / 2)
     }
-    nearest * HUNDRED / median
-}
 
-/// Swaps two clusters of `matrix` in `placement`, each of 2 to `largest` rows. `taken` is scratch, one for each site.
-pub(crate) fn apply(
-    (view, [first, second]): (View<'_>, [&mut [i64]; 2]),
-    matrix: Matrix,
-    largest: usize,
-    placement: &mut [u16],
-    taken: &mut [u8],
-    random: &mut Random,
-) {
-    let n = placement.len();
-    rank(view, matrix, random.below(n), first);
-    // A cluster is likeliest to end where the dissimilarity leaps.
-    let leap = |size: usize| {
-        let (inside, outside) = (dissimilarity(first[size - 1]), dissimilarity(first[size]));
-        ((outside - inside) << GAP_BITS) / (outside + 1) + 1
-    };
-    let size =
-        (2..largest + 1).max_by_key(|&size| leap(size) as usize * random.below(1 << GAP_BITS)).unwrap_or(2);
-    let pivot = index(first[size + random.below((n - size).min(size * REACH))]);
-    rank(view, matrix, pivot, second);
+    pub fn new(n: usize, arena: &mut Arena<'a>) -> Self {
+        Self {
+            pivots: arena.filled(slots(n), NO_PIVOT),
+            rankings: arena.take(slots(n) * n),
+            keys: arena.take(n),
+            pairs: arena.take(n / 2),
+        }
+    }
 
-    taken.fill(0);
-    first[..size].iter().for_each(|&key| taken[index(key)] = 1);
-    for (&a, &b) in first[..size].iter().zip(second.iter().filter(|&&key| taken[index(key)] == 0)) {
-        // A row of distances stands for the site that the view has its fragment on.
-        let fragment = |row: usize| match matrix {
-            Matrix::Flows => row,
-            Matrix::Distances => placement.iter().position(|&site| site == view.sites[row]).unwrap_or(0),
-        };
-        let (a, b) = (fragment(index(a)), fragment(index(b)));
-        placement.swap(a, b);
+    #[inline(never)]
+    fn sort_keys(&mut self, matrices: &Matrices<'_>, matrix: Matrix, pivot: usize) {
+        matrices.dissimilarities(matrix, pivot, self.keys);
+        self.keys.iter_mut().zip(0..).for_each(|(key, row)| *key = *key << INDEX_BITS | row);
+        sort_by_key(self.keys, |&key| key);
+    }
+
+    /// Where the pivot's ranking starts.
+    fn rank(&mut self, matrices: &Matrices<'_>, matrix: Matrix, pivot: usize) -> usize {
+        let n = self.keys.len();
+        let tag = matrix as usize * n + pivot;
+        let slot = tag.min(self.pivots.len() - 1);
+        if usize::from(self.pivots[slot]) != tag {
+            self.pivots[slot] = tag as u16;
+            self.sort_keys(matrices, matrix, pivot);
+            let mut inside = 0;
+            for (entry, &key) in self.rankings[slot * n..].iter_mut().zip(&*self.keys) {
+                let outside = dissimilarity(key);
+                let leap = ((outside - inside) << LEAP_BITS) / (outside + 1);
+                (*entry, inside) = ((leap as u16) << INDEX_BITS | index(key) as u16, outside);
+            }
+        }
+        slot * n
+    }
+
+    /// How far a row is from its nearest other row, relative to the median one. It is low if there are clusters.
+    pub fn looseness(&mut self, matrices: &Matrices<'_>, matrix: Matrix) -> Percent {
+        let (n, mut nearest, mut median) = (self.keys.len(), 1, 1);
+        for sample in 0..SAMPLES {
+            self.sort_keys(matrices, matrix, sample * n / SAMPLES);
+            nearest += dissimilarity(self.keys[1]) as u64;
+            median += dissimilarity(self.keys[n / 2]) as u64;
+        }
+        nearest * HUNDRED / median
+    }
+
+    /// The pairs of rows to swap, of two clusters of `matrix` that have 2 to `largest` rows each and none in common.
+    /// The second pivot is among the rows next most like the first, up to `reach` times the cluster's size.
+    pub fn choose(
+        &mut self,
+        matrices: &Matrices<'_>,
+        matrix: Matrix,
+        (largest, reach): (usize, usize),
+        random: &mut Random,
+    ) -> &[[u16; 2]] {
+        let n = self.keys.len();
+        let first = self.rank(matrices, matrix, random.below(n));
+        let first = &self.rankings[first..][..n];
+        // A cluster is likeliest to end where the dissimilarity leaps.
+        let weigh = |&size: &usize| (u32::from(first[size] >> INDEX_BITS) + 1) * (random.bits() >> LEAP_BITS);
+        let size = (2..largest.min(n / 2) + 1).max_by_key(weigh).unwrap_or(2);
+        let pivot = index(first[size + random.below((n - size).min(size * reach))]);
+        self.pairs.iter_mut().zip(&first[..size]).for_each(|(pair, &entry)| pair[0] = index(entry) as u16);
+
+        let second = self.rank(matrices, matrix, pivot);
+        let (pairs, is_taken) =
+            (&mut self.pairs[..size], &mut bytemuck::cast_slice_mut::<i64, u8>(self.keys)[..n]);
+        is_taken.fill(0);
+        pairs.iter().for_each(|pair| is_taken[usize::from(pair[0])] = 1);
+        let others = self.rankings[second..][..n].iter().map(|&entry| index(entry));
+        pairs
+            .iter_mut()
+            .zip(others.filter(|&row| is_taken[row] == 0))
+            .for_each(|(pair, row)| pair[1] = row as u16);
+        pairs
     }
 }

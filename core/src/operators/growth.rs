@@ -7,7 +7,7 @@
 
 use crate::parameters::growth as tuned;
 use crate::random::Random;
-use crate::state::permutation::{Matrix, View};
+use crate::state::matrices::{Matrices, Matrix};
 use crate::storage::{Arena, Need};
 
 /// The slot of a vertex that is not laid yet.
@@ -30,15 +30,15 @@ impl<'a> Growth<'a> {
     }
 
     /// `None` if neither matrix is sparse.
-    pub fn new(view: View<'_>, arena: &mut Arena<'a>) -> Option<Self> {
-        let n = view.sites.len();
+    pub fn new(matrices: &Matrices<'_>, arena: &mut Arena<'a>) -> Option<Self> {
+        let n = matrices.size();
         let most = n * tuned::MEAN_DEGREE.min(n / tuned::SPARSE_DIVISOR);
-        let is_sparse = |&matrix: &Matrix| (0..n).map(|r| degree(view, matrix, r)).sum::<usize>() <= most;
+        let is_sparse = |&matrix: &Matrix| (0..n).map(|r| degree(matrices, matrix, r)).sum::<usize>() <= most;
         let sparse = Matrix::BOTH.into_iter().find(is_sparse)?;
         Some(Self { sparse, priorities: arena.take(n), laid: 0, cost: 0, least: 0 })
     }
 
-    /// Forgets the attempts so far. The permutation must not change between this and the last `advance`.
+    /// Forgets the attempts so far.
     pub fn reset(&mut self) {
         (self.laid, self.least) = (0, i64::MAX);
     }
@@ -47,20 +47,20 @@ impl<'a> Growth<'a> {
     /// an attempt has ended. Of the two lines of scratch, the first must be kept between calls.
     pub fn advance(
         &mut self,
-        view: View<'_>,
+        matrices: &Matrices<'_>,
         child: &mut [u16],
         [slots, added]: [&mut [i64]; 2],
         random: &mut Random,
     ) -> bool {
         let n = child.len();
-        let vertex = if self.laid == 0 { self.start(view, slots, random) } else { self.most_tied() };
+        let vertex = if self.laid == 0 { self.start(matrices, slots, random) } else { self.most_tied() };
         added.fill(0);
-        for (neighbour, weight) in view.row(self.sparse, vertex).enumerate().filter(|edge| edge.1 > 0) {
+        for (neighbour, weight) in matrices.row(self.sparse, vertex).enumerate().filter(|edge| edge.1 > 0) {
             if slots[neighbour] == UNLAID {
                 let priority = &mut self.priorities[neighbour];
                 *priority = (*priority).max((n - self.laid) as u32) + n as u32;
             } else {
-                let entries = view.row(self.sparse.other(), slots[neighbour] as usize);
+                let entries = matrices.row(self.sparse.other(), slots[neighbour] as usize);
                 for (sum, entry) in added.iter_mut().zip(entries) {
                     *sum += i64::from(weight) * i64::from(entry);
                 }
@@ -82,19 +82,19 @@ impl<'a> Growth<'a> {
             for (vertex, slot) in slots.iter().map(|&slot| slot as usize).enumerate() {
                 let (fragment, on) =
                     if self.sparse == Matrix::Flows { (vertex, slot) } else { (slot, vertex) };
-                child[fragment] = view.sites[on];
+                child[fragment] = on as u16;
             }
         }
         self.laid == 0
     }
 
     /// Clears the slots, and picks a first vertex of low degree, whose neighbours can be laid in the fewest ways.
-    fn start(&mut self, view: View<'_>, slots: &mut [i64], random: &mut Random) -> usize {
+    fn start(&mut self, matrices: &Matrices<'_>, slots: &mut [i64], random: &mut Random) -> usize {
         slots.fill(UNLAID);
         self.priorities.fill(1);
         self.cost = 0;
         let draws = (0..tuned::START_DRAWS).map(|_| random.below(slots.len()));
-        draws.min_by_key(|&vertex| degree(view, self.sparse, vertex)).unwrap_or(0)
+        draws.min_by_key(|&vertex| degree(matrices, self.sparse, vertex)).unwrap_or(0)
     }
 
     fn most_tied(&self) -> usize {
@@ -103,6 +103,6 @@ impl<'a> Growth<'a> {
     }
 }
 
-fn degree(view: View<'_>, matrix: Matrix, r: usize) -> usize {
-    view.row(matrix, r).filter(|&entry| entry > 0).count()
+fn degree(matrices: &Matrices<'_>, matrix: Matrix, r: usize) -> usize {
+    matrices.row(matrix, r).filter(|&entry| entry > 0).count()
 }

@@ -15,3 +15,4 @@ pub(crate) mod placing;
 pub(crate) mod repair;
 pub(crate) mod sample;
 pub(crate) mod scan;
+pub(crate) mod swap_descent;

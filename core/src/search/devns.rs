@@ -14,6 +14,7 @@ use crate::model::{Problem, Shape};
 use crate::parameters::fixed::{HUNDRED, Percent};
 use crate::parameters::population as tuned;
 use crate::random::Random;
+use crate::root::isqrt;
 use crate::state::Score;
 use crate::storage::{Arena, Need};
 
@@ -22,6 +23,16 @@ pub(super) struct Plan {
     pub members: u64,
     /// For each child, out of [`WHOLE`].
     pub effort: u64,
+}
+
+impl Plan {
+    /// For `n` fragments on as many sites. A child's steps are relative to `sqrt(n × steps)`, so that both their length
+    /// and their number grow, and the members to `sqrt(children)`.
+    pub fn for_permutations(n: usize, child_steps: Percent, members: Percent, run: &Run<'_>) -> Self {
+        let n = n as u64;
+        let steps = n * (isqrt(run.budget / n) * child_steps).max(HUNDRED) / HUNDRED;
+        Self { members: isqrt(run.budget / steps) * members / HUNDRED, effort: run.part(steps) }
+    }
 }
 
 /// A neighbourhood search, with the operators that suit its placements. It starts out at work on a first child.

@@ -2,16 +2,18 @@
 
 use super::Algorithm;
 use super::anneal::Annealer;
+use super::cluster_anneal::ClusterAnneal;
 use super::devns::Devns;
 use super::iterated_tabu::IteratedTabu;
 use super::paper::Paper;
 use super::run::Run;
+use super::structure::Structure;
 use super::swap_tabu::SwapTabu;
 use super::tabu::Tabu;
 use crate::error::Error;
 use crate::model::{Problem, Shape};
 use crate::operators::coarsen::Hierarchy;
-use crate::state::permutation::Form;
+use crate::state::matrices::{Form, Matrices};
 use crate::state::{CopyState, Layout, SearchState};
 use crate::storage::Need;
 
@@ -82,11 +84,11 @@ impl Kind {
         let state = state_need(shape, layout, problem.data.features.symmetric);
         Ok(Run::need(shape).and(match self {
             Self::Annealing if M::ANNEALING => state.and(Devns::need(shape)).and(Annealer::need(shape)),
-            Self::SwapDevns(_) if M::SWAP_TABLE => Devns::need(shape).and(IteratedTabu::need(shape)),
+            Self::SwapDevns(_) if M::SWAP_TABLE => swap_devns_need(shape),
             Self::Copies if M::COPIES => CopyState::need(shape),
             Self::Paper if M::PAPER => state.and(Paper::need(shape)),
             Self::Tabu if M::TABU => state.and(Tabu::need(shape)),
-            Self::SwapTabu(_) if M::TABU => SwapTabu::need(shape),
+            Self::SwapTabu(_) if M::TABU => permutation_need(shape).and(SwapTabu::need(shape)),
             _ => return Err(Error::Method),
         }))
     }
@@ -95,6 +97,16 @@ impl Kind {
 /// A search state, and scratch for its first placement.
 const fn state_need(shape: Shape, layout: Layout, is_symmetric: bool) -> Need {
     SearchState::need(shape, layout, is_symmetric).of::<u32>(shape.fragments)
+}
+
+/// The two matrices, a permutation, and scratch for making it.
+const fn permutation_need(shape: Shape) -> Need {
+    Matrices::need(shape).of::<u16>(shape.sites).of::<u8>(shape.sites)
+}
+
+const fn swap_devns_need(shape: Shape) -> Need {
+    let improver = IteratedTabu::need(shape).or(ClusterAnneal::need(shape));
+    permutation_need(shape).and(Devns::need(shape)).and(Structure::need(shape.sites)).and(improver)
 }
 
 /// The layout that takes the least memory. Only coarsening and shakes need lists of edges.
@@ -118,7 +130,7 @@ impl Shape {
         if self.has_copies() {
             need = CopyState::need(self);
         } else if Form::might_suit(self) {
-            need = need.or(Devns::need(self).and(IteratedTabu::need(self)));
+            need = need.or(swap_devns_need(self));
         }
         Run::need(self).and(need).bytes()
     }

@@ -1,6 +1,7 @@
 //! The search methods. Each is a state machine that can stop after any step.
 
 mod anneal;
+mod cluster_anneal;
 mod cooling;
 mod copies;
 mod devns;
@@ -14,10 +15,12 @@ mod run;
 mod schedule;
 mod settings;
 mod shake;
+mod structure;
 mod swap_tabu;
 mod tabu;
 
 use anneal::Annealer;
+use cluster_anneal::ClusterAnneal;
 use copies::Copies;
 use devns::Devns;
 use iterated_tabu::IteratedTabu;
@@ -27,13 +30,16 @@ pub use methods::{AllMethods, Methods};
 use paper::Paper;
 use run::Run;
 pub use settings::{Algorithm, Settings};
+use structure::Structure;
 use swap_tabu::SwapTabu;
 use tabu::Tabu;
 
 use crate::error::Error;
 use crate::kernel::Cpu;
 use crate::model::Problem;
-use crate::operators::{adaptation, construct};
+use crate::operators::{adaptation, construct, crossover};
+use crate::state::matrices::Matrices;
+use crate::state::permutation::Permutation;
 use crate::state::{Layout, SearchState};
 use crate::storage::Arena;
 
@@ -42,6 +48,7 @@ use crate::storage::Arena;
 enum Method<'a> {
     Devns(Devns<'a>, Annealer<'a>),
     SwapDevns(Devns<'a>, IteratedTabu<'a>),
+    ClusterDevns(Devns<'a>, ClusterAnneal<'a>),
     Copies(Copies<'a>),
     Paper(Paper<'a>),
     Tabu(Tabu<'a>),
@@ -133,12 +140,15 @@ impl<'a> Search<'a> {
         let method = match kind {
             Kind::Copies if M::COPIES => Method::Copies(Copies::new(problem, start, &mut run, arena)),
             Kind::SwapDevns(form) | Kind::SwapTabu(form) if M::SWAP_TABLE || M::TABU => {
-                let tabu = SwapTabu::new(problem, form, cpu, start, &mut run, arena);
+                let matrices = Matrices::new(problem, form, cpu, arena);
+                let sites = arena.filled(problem.sites(), 0);
+                if let Some(start) = start {
+                    sites.copy_from_slice(start);
+                }
+                crossover::make_permutation(sites, arena.take(sites.len()), &mut run.random);
                 match kind {
-                    Kind::SwapDevns(_) if M::SWAP_TABLE => {
-                        Method::SwapDevns(Devns::new(problem, arena), IteratedTabu::new(tabu, arena))
-                    }
-                    _ => Method::SwapTabu(tabu),
+                    Kind::SwapDevns(_) if M::SWAP_TABLE => swap_devns(matrices, sites, &mut run, arena),
+                    _ => Method::SwapTabu(SwapTabu::new(matrices, sites, &mut run, arena)),
                 }
             }
             _ if M::ANNEALING || M::PAPER || M::TABU => {
@@ -197,11 +207,31 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The tuned method for one fragment on each site, starting at `sites`.
+fn swap_devns<'a>(
+    matrices: Matrices<'a>,
+    sites: &'a mut [u16],
+    run: &mut Run<'_>,
+    arena: &mut Arena<'a>,
+) -> Method<'a> {
+    let (devns, structure) = (Devns::new(matrices.problem, arena), Structure::new(&matrices, arena));
+    if structure.is_clustered() {
+        let permutation = Permutation::new(matrices, sites, arena);
+        Method::ClusterDevns(devns, ClusterAnneal::new(permutation, structure.clusters, run, arena))
+    } else {
+        Method::SwapDevns(
+            devns,
+            IteratedTabu::new(SwapTabu::new(matrices, sites, run, arena), structure, arena),
+        )
+    }
+}
+
 /// The guards are constants, which keep the other methods' code from being linked.
 fn step<M: Methods>(method: &mut Method<'_>, run: &mut Run<'_>) {
     match method {
         Method::Devns(devns, annealer) if M::ANNEALING => devns.step(annealer, run),
         Method::SwapDevns(devns, tabu) if M::SWAP_TABLE => devns.step(tabu, run),
+        Method::ClusterDevns(devns, annealer) if M::SWAP_TABLE => devns.step(annealer, run),
         Method::Copies(copies) if M::COPIES => copies.step(run),
         Method::Paper(paper) if M::PAPER => paper.step(run),
         Method::Tabu(tabu) if M::TABU => tabu.step(run),

@@ -4,7 +4,7 @@ use crate::kernel::Kernel;
 use crate::model::Problem;
 use crate::parameters::default_steps as tuned;
 use crate::parameters::neighbourhood::SMALL_GRAPH;
-use crate::state::permutation::Form;
+use crate::state::matrices::Form;
 
 /// A search method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,54 +3,43 @@
 
 use super::run::Run;
 use super::tabu::{Memory, tenure};
-use crate::kernel::Cpu;
-use crate::kernel::swaps::Swap;
-use crate::model::{Problem, Shape};
-use crate::operators::crossover;
+use crate::kernel::swap_scan::Swap;
+use crate::model::Shape;
 use crate::parameters::fixed::HUNDRED;
 use crate::parameters::tabu as tuned;
-use crate::state::permutation::{Form, Permutation};
+use crate::state::matrices::Matrices;
+use crate::state::swap_table::SwapTable;
 use crate::storage::{Arena, Need};
 
 pub(super) struct SwapTabu<'a> {
-    pub permutation: Permutation<'a>,
+    pub table: SwapTable<'a>,
     memory: Memory<'a>,
     /// The swap that the last scan chose.
     next: Option<Swap>,
     /// The shortest tenure, and the most that is added to it at random.
     tenures: (usize, usize),
-    /// Scratch, one for each site.
-    pub taken: &'a mut [u8],
 }
 
 impl<'a> SwapTabu<'a> {
     pub const fn need(shape: Shape) -> Need {
-        Permutation::need(shape).and(Memory::need(shape)).of::<u16>(shape.sites).of::<u8>(shape.sites)
+        SwapTable::need(shape).and(Memory::need(shape))
     }
 
+    /// Starts at `sites`, which must be a permutation.
     pub fn new(
-        problem: Problem<'a>,
-        form: Form,
-        cpu: Cpu,
-        start: Option<&[u16]>,
+        matrices: Matrices<'a>,
+        sites: &'a mut [u16],
         run: &mut Run<'_>,
         arena: &mut Arena<'a>,
     ) -> Self {
-        let n = problem.sites();
-        let (sites, taken) = (arena.filled(n, 0), arena.take(n));
-        if let Some(start) = start {
-            sites.copy_from_slice(start);
-        }
-        crossover::make_permutation(sites, taken, &mut run.random);
+        let n = sites.len();
         let mut this = Self {
-            permutation: Permutation::new(problem, form, cpu, sites, arena),
+            table: SwapTable::new(matrices, sites, arena),
             memory: Memory::new(n, n, arena),
             next: None,
             tenures: (0, n * tuned::SWAP_TENURE as usize / HUNDRED as usize),
-            taken,
         };
-        // With no swap chosen yet, this only scans.
-        this.swap(None, i64::MIN, run);
+        this.rescan(run);
         this
     }
 
@@ -73,7 +62,7 @@ impl<'a> SwapTabu<'a> {
     }
 
     pub fn fragment_on(&self, site: u16) -> usize {
-        self.permutation.sites.iter().position(|&s| s == site).unwrap_or(0)
+        self.table.sites.iter().position(|&s| s == site).unwrap_or(0)
     }
 
     /// Makes the `forced` swap, or else the chosen one, and chooses the next. A swap is tabu if both fragments
@@ -82,15 +71,15 @@ impl<'a> SwapTabu<'a> {
         let pair = forced.or(self.next.map(|swap| (swap.high, swap.low)));
         self.memory.wait(1);
         for fragment in pair.into_iter().flat_map(<[usize; 2]>::from) {
-            let site = self.permutation.sites[fragment].into();
+            let site = self.table.sites[fragment].into();
             self.memory.leave(fragment, site, self.tenures.0 + tenure(self.tenures.1, &mut run.random));
         }
         let memory = &self.memory;
-        self.next = self.permutation.step(pair, |Swap { high, low, delta }, sites, cost| {
+        self.next = self.table.step(pair, |Swap { high, low, delta }, sites, cost| {
             memory.allows(high, sites[low].into())
                 | memory.allows(low, sites[high].into())
                 | (cost + delta < aspiration.min(cost))
         });
-        run.record_permutation(self.permutation.sites, self.permutation.cost);
+        run.record_permutation(self.table.sites, self.table.cost);
     }
 }

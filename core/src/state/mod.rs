@@ -8,9 +8,11 @@ mod exclusions;
 mod gains;
 mod graph;
 mod loads;
+pub(crate) mod matrices;
 mod penalties;
 pub(crate) mod permutation;
 mod residents;
+pub(crate) mod swap_table;
 #[cfg(test)]
 mod tests;
 mod verify;

@@ -91,3 +91,23 @@ fn growth_and_cluster_swaps_take_one_path_on_every_kernel_and_slicing() {
         }
     }
 }
+
+/// Debug builds also check each delta against the cost formula.
+#[test]
+fn small_clusters_with_site_costs_and_one_way_traffic_reach_the_least_of_all_orders() {
+    let dice = &mut Dice::new(4);
+    for matrices in [(2, 2), (3, 2), (2, 3)].map(|(count, size)| clusters(count, size, dice)) {
+        for matrices in variants(matrices) {
+            let (mut model, _) = hide(&matrices, dice);
+            model.site_costs.iter_mut().flatten().for_each(|cost| *cost = dice.below(200) as _);
+            model.traffic.extend([(0, 1, 1), (2, 2, 9)]);
+            let (n, settings) = (model.n, Settings::new().budget(2000));
+            let digits = |code: usize| Vec::from_iter((0..n as u32).map(|j| (code / n.pow(j) % n) as u16));
+            let orders =
+                (0..n.pow(n as u32)).map(digits).filter(|sites| (0..n as u16).all(|s| sites.contains(&s)));
+            let least = orders.map(|sites| model.cost(&sites)).min().unwrap();
+            let (placement, cost) = best(model.builder().build().unwrap(), settings, None, 7).unwrap();
+            assert_eq!((cost, model.cost(&placement)), (least, least));
+        }
+    }
+}
