@@ -36,6 +36,11 @@ fn clusters(count: usize, size: usize, dice: &mut Dice) -> [Matrix; 2] {
     [symmetric(n, |a, b| 80 - distances[a][b] as usize), distances]
 }
 
+/// Two matrices of distances between clusters, which are tight at any size. The optimum is not known.
+fn tight_clusters(count: usize, size: usize, dice: &mut Dice) -> [Matrix; 2] {
+    [(); 2].map(|()| clusters(count, size, dice)[1].clone())
+}
+
 /// The problem with both matrices shuffled, and what the planted placement costs.
 fn hide([traffic, distances]: &[Matrix; 2], dice: &mut Dice) -> (Model, u64) {
     let n = traffic.len();
@@ -82,7 +87,9 @@ fn hidden_clusters_are_matched() {
 #[test]
 fn growth_and_cluster_swaps_take_one_path_on_every_kernel_and_slicing() {
     let dice = &mut Dice::new(3);
-    for matrices in [grid(5, 7, dice), clusters(7, 5, dice)].into_iter().flat_map(variants) {
+    for matrices in
+        [grid(5, 7, dice), clusters(7, 5, dice), tight_clusters(7, 5, dice)].into_iter().flat_map(variants)
+    {
         let mut builder = hide(&matrices, dice).0.builder();
         let (problem, settings) = (builder.build().unwrap(), Settings::new().budget(600));
         let scalar = best(problem, settings.kernel(Kernel::Scalar), None, 1);
@@ -96,7 +103,7 @@ fn growth_and_cluster_swaps_take_one_path_on_every_kernel_and_slicing() {
 #[test]
 fn small_clusters_with_site_costs_and_one_way_traffic_reach_the_least_of_all_orders() {
     let dice = &mut Dice::new(4);
-    for matrices in [(2, 2), (3, 2), (2, 3)].map(|(count, size)| clusters(count, size, dice)) {
+    for matrices in [(2, 2), (3, 2), (2, 3)].map(|(count, size)| tight_clusters(count, size, dice)) {
         for matrices in variants(matrices) {
             let (mut model, _) = hide(&matrices, dice);
             model.site_costs.iter_mut().flatten().for_each(|cost| *cost = dice.below(200) as _);

@@ -36,15 +36,22 @@ impl Drop for Emulator {
     }
 }
 
-/// QAPLIB-style, paper-style and with rules, each with the steps that it gets. All fit the smallest board.
-fn small_problems() -> (Desk, [(&'static str, u32); 3]) {
+/// QAPLIB-style without and with tight clusters, paper-style and with rules, each with the steps that it gets. All fit
+/// the smallest board.
+fn small_problems() -> (Desk, [(&'static str, u32); 4]) {
     let desk = Desk::with_shop();
     let cells = (0..2 * 81usize).map(|cell| {
         ((cell / 9 % 9).abs_diff(cell % 9) * (cell / 9 % 9 * (cell % 9) + cell / 81 * 7 + 3) % 23).to_string()
     });
+    let clustered = (0..2 * 121usize).map(|cell| {
+        let (matrix, row, column) = (cell / 121, cell / 11 % 11, cell % 11);
+        let between = (row / (3 + matrix)).abs_diff(column / (3 + matrix));
+        (100 * between + row * column % 7 * usize::from(row != column)).to_string()
+    });
+    desk.put("clustered.dat", format!("11\n{}", clustered.collect::<Vec<_>>().join(" ")));
     desk.put("qap.dat", format!("9\n{}", cells.collect::<Vec<_>>().join(" ")))
         .generate("paper-10.json", "paper --size 10");
-    (desk, [("qap.dat", 7), ("paper-10.json", 60), ("shop.json", 40)])
+    (desk, [("qap.dat", 7), ("clustered.dat", 90), ("paper-10.json", 60), ("shop.json", 40)])
 }
 
 /// Only the tuned method gets help from the exact search, so with the others the placement is the search's own.
