@@ -95,6 +95,11 @@ impl<'a> Arena<'a> {
         bytemuck::cast_slice_mut(self.cut(count * size_of::<T>()))
     }
 
+    /// The most that can still be taken.
+    pub(crate) fn room_for<T>(&self) -> usize {
+        self.0.len() / ALIGN * ALIGN / size_of::<T>()
+    }
+
     pub(crate) fn filled<T: Pod>(&mut self, count: usize, value: T) -> &'a mut [T] {
         let slice = self.take(count);
         slice.fill(value);

@@ -9,13 +9,12 @@ use crate::parameters::fixed::{HUNDRED, Percent};
 use crate::random::Random;
 use crate::sort::sort_by_key;
 use crate::state::matrices::{LARGEST, Matrices, Matrix};
-use crate::storage::{Arena, Need, PAD};
+use crate::storage::{Arena, Need};
 
 /// A key holds a row's dissimilarity above its index, so that no two are equal. An entry of a ranking holds its leap
 /// there: how much of its dissimilarity is more than that of the entry before.
 const INDEX_BITS: u32 = LARGEST.next_power_of_two().ilog2();
 const LEAP_BITS: u32 = u16::BITS - INDEX_BITS;
-const NO_PIVOT: u16 = u16::MAX;
 
 fn index(key: impl Into<i64>) -> usize {
     (key.into() & ((1 << INDEX_BITS) - 1)) as usize
@@ -26,30 +25,32 @@ fn dissimilarity(key: i64) -> i64 {
 }
 
 pub(crate) struct Clusters<'a> {
-    /// A direct-mapped cache: the pivot in each slot, and all rows from the most like it to the least.
-    pivots: &'a mut [u16],
+    /// A direct-mapped cache of rankings: all rows, from a pivot to the least like it. In place of a leap, the pivot's
+    /// entry has its matrix, counted from 1.
     rankings: &'a mut [u16],
     /// Scratch, one for each row.
     keys: &'a mut [i64],
     pairs: &'a mut [[u16; 2]],
 }
 
-/// Each row of both matrices has a slot, but on a microcontroller all share one. That changes only the speed.
-const fn slots(n: usize) -> usize {
-    if PAD > 1 { 2 * n } else { 1 }
-}
-
 impl<'a> Clusters<'a> {
     pub const fn need(n: usize) -> Need {
-        Need::NOTHING.of::<u16>(slots(n)).of::<u16>(slots(n) * n).of::<i64>(n).of::<[u16; 2]>(n / 2)
+        Need::NOTHING.of::<u16>(2 * n).of::<i64>(n)
     }
 
+    /// Its cache holds one ranking.
     pub fn new(n: usize, arena: &mut Arena<'a>) -> Self {
-        Self {
-            pivots: arena.filled(slots(n), NO_PIVOT),
-            rankings: arena.take(slots(n) * n),
-            keys: arena.take(n),
-            pairs: arena.take(n / 2),
+        let (rankings, pairs) = arena.filled(2 * n, 0).split_at_mut(n);
+        Self { rankings, keys: arena.take(n), pairs: pairs.as_chunks_mut().0 }
+    }
+
+    /// Takes storage that nothing else needs for a larger cache, which changes only the speed.
+    pub fn enlarge_cache(&mut self, arena: &mut Arena<'a>) {
+        let n = self.keys.len();
+        let slots = (arena.room_for::<u16>() / n).min(Matrix::BOTH.len() * n);
+        if slots > 1 {
+            self.rankings = arena.take(slots * n);
+            self.rankings.iter_mut().step_by(n).for_each(|tag| *tag = 0);
         }
     }
 
@@ -57,25 +58,25 @@ impl<'a> Clusters<'a> {
     fn sort_keys(&mut self, matrices: &Matrices<'_>, matrix: Matrix, pivot: usize) {
         matrices.dissimilarities(matrix, pivot, self.keys);
         self.keys.iter_mut().zip(0..).for_each(|(key, row)| *key = *key << INDEX_BITS | row);
-        sort_by_key(self.keys, |&key| key);
+        // The pivot comes before any row that equals it.
+        self.keys.swap(0, pivot);
+        sort_by_key(&mut self.keys[1..], |&key| key);
     }
 
     /// Where the pivot's ranking starts.
     fn rank(&mut self, matrices: &Matrices<'_>, matrix: Matrix, pivot: usize) -> usize {
         let n = self.keys.len();
-        let tag = matrix as usize * n + pivot;
-        let slot = tag.min(self.pivots.len() - 1);
-        if usize::from(self.pivots[slot]) != tag {
-            self.pivots[slot] = tag as u16;
+        let start = (matrix as usize * n + pivot) * n % self.rankings.len();
+        let tag = (matrix as u16 + 1) << INDEX_BITS | pivot as u16;
+        if core::mem::replace(&mut self.rankings[start], tag) != tag {
             self.sort_keys(matrices, matrix, pivot);
-            let mut inside = 0;
-            for (entry, &key) in self.rankings[slot * n..].iter_mut().zip(&*self.keys) {
-                let outside = dissimilarity(key);
+            for (entry, keys) in self.rankings[start + 1..].iter_mut().zip(self.keys.windows(2)) {
+                let (inside, outside) = (dissimilarity(keys[0]), dissimilarity(keys[1]));
                 let leap = ((outside - inside) << LEAP_BITS) / (outside + 1);
-                (*entry, inside) = ((leap as u16) << INDEX_BITS | index(key) as u16, outside);
+                *entry = (leap as u16) << INDEX_BITS | index(keys[1]) as u16;
             }
         }
-        slot * n
+        start
     }
 
     /// How far a row is from its nearest other row, relative to the median one. It is low if there are clusters.

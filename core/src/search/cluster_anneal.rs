@@ -64,10 +64,10 @@ impl<'a> ClusterAnneal<'a> {
         Permutation::need(shape).and(SwapDescent::need(n)).of::<u16>(n).of::<i64>(n)
     }
 
-    /// Its first child is the permutation, descended.
+    /// Its first child is the permutation, descended. It takes what is left of the arena.
     pub fn new(
         permutation: Permutation<'a>,
-        clusters: Clusters<'a>,
+        mut clusters: Clusters<'a>,
         run: &mut Run<'_>,
         arena: &mut Arena<'a>,
     ) -> Self {
@@ -75,6 +75,8 @@ impl<'a> ClusterAnneal<'a> {
         run.record_permutation(permutation.sites, permutation.cost);
         let mut descent = SwapDescent::new(n, arena);
         (0..n).for_each(|fragment| descent.add(fragment));
+        let (accepted, rises) = (arena.take(n), arena.take(n));
+        clusters.enlarge_cache(arena);
         Self {
             permutation,
             clusters,
@@ -83,10 +85,10 @@ impl<'a> ClusterAnneal<'a> {
             end: 0,
             is_fresh: true,
             phase: Phase::Descend { is_last: true },
-            accepted: arena.take(n),
+            accepted,
             child_cost: i64::MAX,
             work: 0,
-            rises: arena.take(n),
+            rises,
         }
     }
 

@@ -54,30 +54,28 @@ pub(super) struct IteratedTabu<'a> {
     /// The steps that the child has left. They count from its first tabu step.
     steps_left: u64,
     child_cost: i64,
-    /// Scratch, one for each site.
-    taken: &'a mut [u8],
 }
 
 impl<'a> IteratedTabu<'a> {
     pub const fn need(shape: Shape) -> Need {
-        SwapTabu::need(shape).of::<u16>(shape.sites).of::<u8>(shape.sites)
+        SwapTabu::need(shape).of::<u16>(shape.sites)
     }
 
-    /// Its first child is the tabu search's placement, descended.
-    pub fn new(tabu: SwapTabu<'a>, structure: Structure<'a>, arena: &mut Arena<'a>) -> Self {
-        let n = tabu.table.sites.len();
+    /// Its first child is the tabu search's placement, descended. It takes what is left of the arena.
+    pub fn new(tabu: SwapTabu<'a>, mut structure: Structure<'a>, arena: &mut Arena<'a>) -> Self {
+        let start = arena.take(tabu.table.sites.len());
+        structure.clusters.enlarge_cache(arena);
         Self {
             regime: if structure.is_spatial() { tuned::SPATIAL } else { tuned::UNIFORM },
             clustered: structure.tighter(),
             growth: structure.growth,
             clusters: structure.clusters,
-            start: arena.take(n),
+            start,
             tabu,
             was_grown: false,
             phase: Phase::Search { least: i64::MAX, stalled: 0 },
             steps_left: 0,
             child_cost: i64::MAX,
-            taken: arena.take(n),
         }
     }
 
@@ -177,7 +175,9 @@ impl Improver for IteratedTabu<'_> {
     }
 
     fn cross(&mut self, child: &mut [u16], first: &[u16], second: &[u16], random: &mut Random) {
-        crossover::uniform_permutation(child, first, second, self.taken, random);
+        let [scratch, _] = self.tabu.table.scratch();
+        let taken = &mut bytemuck::cast_slice_mut(scratch)[..child.len()];
+        crossover::uniform_permutation(child, first, second, taken, random);
     }
 
     fn begin(&mut self, child: &[u16], is_fresh: bool, effort: u64, run: &Run<'_>) {

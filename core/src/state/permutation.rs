@@ -1,13 +1,13 @@
 //! A permutation without a table of deltas: evaluating a swap takes linear time, and so does making one.
 //!
-//! It has its own copies of the matrices, row by row, with distances kept in the fragments' order so that nothing
+//! It reads the matrices row by row, with a copy of the distances kept in the fragments' order so that nothing
 //! has to be gathered.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::matrices::{Matrices, Matrix};
 use super::verify;
-use crate::kernel::{Isa, Lane, swaps, with_isa, with_lane};
+use crate::kernel::{Isa, LANES, Lane, swaps, with_isa, with_lane};
 use crate::model::Shape;
 use crate::storage::{Arena, Need, PAD};
 
@@ -25,8 +25,10 @@ pub(crate) struct Permutation<'a> {
 
 impl<'a> Permutation<'a> {
     pub const fn need(shape: Shape) -> Need {
-        let cells = shape.sites * shape.sites.next_multiple_of(PAD);
-        Need::NOTHING.of::<u16>(shape.sites).of::<i32>(cells).of::<i32>(cells)
+        let n = shape.sites;
+        let (wide, narrow) = (n * n.next_multiple_of(LANES), n * narrow_width(n));
+        let copies = Need::NOTHING.of::<i32>(wide).or(Need::NOTHING.of::<i32>(narrow).of::<i32>(narrow));
+        copies.of::<u16>(n)
     }
 
     /// Starts at `sites`, which must be a permutation.
@@ -34,17 +36,25 @@ impl<'a> Permutation<'a> {
         let n = sites.len();
         let residents = arena.take::<u16>(n);
         sites.iter().zip(0..).for_each(|(&site, j)| residents[usize::from(site)] = j);
-        let width = with_lane!(matrices.wide, L => n.div_ceil(L::PACKED)).next_multiple_of(PAD);
-        let [flows, distances] = [(); 2].map(|()| arena.filled(n * width, 0));
+        let width = if matrices.wide { matrices.stride } else { narrow_width(n) };
         let set = |words: &mut [i32], j: usize, k: usize, entry: u32| {
             with_lane!(matrices.wide, L => cast_slice_mut(&mut words[j * width..])[k] = L::operand(entry));
         };
+        let distances = arena.filled(n * width, 0);
         for (j, &site) in sites.iter().enumerate() {
-            matrices.row(Matrix::Flows, j).enumerate().for_each(|(k, flow)| set(flows, j, k, flow));
             for (distance, &k) in matrices.row(Matrix::Distances, site.into()).zip(&*residents) {
                 set(distances, j, k.into(), distance);
             }
         }
+        let flows = if matrices.wide {
+            matrices.words(Matrix::Flows)
+        } else {
+            let flows = arena.filled(n * width, 0);
+            for j in 0..n {
+                matrices.row(Matrix::Flows, j).enumerate().for_each(|(k, flow)| set(flows, j, k, flow));
+            }
+            flows
+        };
         let cost = matrices.problem.single_cost(sites);
         Self { matrices, sites, residents, cost, width, flows, distances }
     }
@@ -109,4 +119,8 @@ impl<'a> Permutation<'a> {
             operands.chunks_exact_mut(self.width * L::PACKED).for_each(|row| row.swap(r, s));
         })
     }
+}
+
+const fn narrow_width(n: usize) -> usize {
+    n.div_ceil(<i32 as Lane>::PACKED).next_multiple_of(PAD)
 }

@@ -1,4 +1,4 @@
-use devns_core::{Apart, Builder, Error, Kernel, Search, Settings, Shape, State};
+use devns_core::{Algorithm, Apart, Builder, Error, Kernel, Search, Settings, Shape, State};
 
 use crate::model::storage;
 
@@ -19,6 +19,27 @@ fn storage_never_grows_for_a_shape_without_newer_features() {
         let shape = Shape::new(m, n).traffic(traffic).resources(resources).apart_members(members);
         let needed = [shape.problem_bytes(), shape.state_bytes(), shape.search_bytes()];
         assert!(needed.iter().zip(released).all(|(&now, then)| now <= then), "{shape:?}: {needed:?}");
+    }
+}
+
+#[test]
+fn storage_never_grows_for_one_fragment_on_each_site() {
+    for (n, released) in [
+        (4, [3392, 2176, 3520]),
+        (16, [8192, 6208, 8192]),
+        (17, [11_904, 9792, 12_864]),
+        (33, [29_824, 26_496, 32_704]),
+        (100, [190_848, 182_720, 226_048]),
+    ] {
+        let mut builder = builder(Shape::new(n, n));
+        for j in 0..n {
+            builder.set_capacity(j as u16, 0, 1).and(builder.set_size(j, 0, 1)).unwrap();
+        }
+        let problem = builder.build().unwrap();
+        let [devns, tabu] =
+            [Algorithm::Devns, Algorithm::Tabu].map(|name| problem.search_bytes(name).unwrap());
+        let needed = [devns, tabu, problem.shape().search_bytes()];
+        assert!(needed.iter().zip(released).all(|(&now, then)| now <= then), "{n}: {needed:?}");
     }
 }
 

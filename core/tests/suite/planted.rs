@@ -1,9 +1,9 @@
 //! Problems with one fragment on each site whose optimum is known by construction, and hidden by shuffling.
 
-use devns_core::{Kernel, Settings};
+use devns_core::{Algorithm, AllMethods, Kernel, Search, Settings};
 
 use crate::conformance::best;
-use crate::model::{Dice, Model, kernels};
+use crate::model::{Dice, Model, dirty, kernels};
 
 type Matrix = Vec<Vec<u32>>;
 
@@ -85,7 +85,7 @@ fn hidden_clusters_are_matched() {
 }
 
 #[test]
-fn growth_and_cluster_swaps_take_one_path_on_every_kernel_and_slicing() {
+fn growth_and_cluster_swaps_take_one_path_on_every_kernel_slicing_and_storage() {
     let dice = &mut Dice::new(3);
     for matrices in
         [grid(5, 7, dice), clusters(7, 5, dice), tight_clusters(7, 5, dice)].into_iter().flat_map(variants)
@@ -96,6 +96,11 @@ fn growth_and_cluster_swaps_take_one_path_on_every_kernel_and_slicing() {
         for kernel in kernels() {
             assert_eq!(best(problem, settings.kernel(kernel), None, 77), scalar);
         }
+        // The least storage has less room to cache the rankings of rows.
+        let least = &mut dirty(problem.search_bytes(Algorithm::Devns).unwrap())[1..];
+        let mut search = Search::with_methods::<AllMethods>(problem, settings, None, least).unwrap();
+        search.advance(u64::MAX);
+        assert_eq!(search.best().map(|(placement, cost)| (placement.to_vec(), cost)), scalar);
     }
 }
 
