@@ -9,12 +9,12 @@ use super::{Clock, Found, Job, Watch};
 use crate::error::Result;
 use crate::instance::{Bars, Instance};
 use crate::model::problem::Placement;
-use crate::multilevel::{self, Pace, Worker};
+use crate::multilevel::{self, Operator, Pace, Worker};
 
 /// The work of one step on one thread: a few microseconds, like a step of the core.
 const STEP_WORK: u64 = 4096;
-/// The part of its budget after which a search that has found nothing feasible makes way for the core's, which is the
-/// better at tight packings.
+/// The part of its budget after which cycles that have found nothing feasible make way for one that is better at tight
+/// packings.
 const PATIENCE: f64 = 0.4;
 /// How often the calling thread wakes to report progress.
 const POLL: Duration = Duration::from_millis(10);
@@ -54,13 +54,13 @@ fn score(instance: &Instance<'_>, placement: &[u16]) -> Option<(u64, usize)> {
     Some((instance.cost(placement)?, moves))
 }
 
-/// With `has_fall_back`, it leaves some of its budget to another search if it finds nothing feasible.
+/// Cycles leave some of the budget to another search if they find nothing feasible.
 pub(crate) fn run(
     job: Job<'_>,
     instance: &Instance<'_>,
     bars: &Bars,
     threads: usize,
-    has_fall_back: bool,
+    operator: Operator,
     watch: Watch<'_>,
 ) -> Result<Found> {
     let (clock, shared) = (job.clock, Shared::new());
@@ -80,7 +80,7 @@ pub(crate) fn run(
             (Worker::new(job.seed, threads, &pacer, end), None::<(Placement, (u64, usize))>);
         let mut offer = |placement: Option<Placement>| {
             let score = placement.as_deref().and_then(|placement| score(instance, placement));
-            let is_in_vain = has_fall_back && best.is_none() && score.is_none();
+            let is_in_vain = operator == Operator::Cycles && best.is_none() && score.is_none();
             pacer.patience.store(if is_in_vain { (PATIENCE * end as f64) as u64 } else { u64::MAX }, Relaxed);
             let is_best = |(_, score): &(_, _)| best.as_ref().is_none_or(|best| *score < best.1);
             let Some((placement, (cost, moves))) = placement.zip(score).filter(is_best) else { return };
@@ -90,7 +90,7 @@ pub(crate) fn run(
             }
             best = Some((placement, (cost, moves)));
         };
-        multilevel::search(instance, bars, job.start, &mut offer, &mut worker);
+        multilevel::search(instance, bars, operator, job.start, &mut offer, &mut worker);
         // The first cycle always runs to its end, since there is no answer without it. What it overruns is not counted.
         let steps = worker.work().div_ceil(STEP_WORK).min(job.steps.unwrap_or(u64::MAX));
         (best.map(|(placement, (cost, _))| (placement, cost)), steps)

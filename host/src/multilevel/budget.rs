@@ -80,7 +80,7 @@ impl Relaxation<'_> {
                 return;
             }
             moves = self.sites.moves(graph, &child.placement);
-            let is_sound = child.score.violations == 0 && child.score.overload == 0.0;
+            let is_sound = child.score.is_sound();
             let is_full = !is_sound || moves as f64 >= USED_PART * self.limit as f64;
             if was_full.replace(is_full) == Some(!is_full) {
                 step = step.sqrt().max(LEAST_PENALTY_STEP);

@@ -22,6 +22,10 @@ impl Solution {
         Self { score: Partition::new(graph, sites, &placement, worker).score(), placement }
     }
 
+    pub fn of(partition: &Partition<'_>) -> Self {
+        Self { placement: partition.placement(), score: partition.score() }
+    }
+
     /// The better of the two; itself if they tie.
     pub fn or(self, other: Self) -> Self {
         if other.score < self.score { other } else { self }
@@ -126,7 +130,7 @@ impl Cycle<'_> {
             self.effort.on_level(self.volume as f64 / graph.volume() as f64),
             worker,
         );
-        Solution { placement: partition.placement(), score: partition.score() }
+        Solution::of(&partition)
     }
 }
 

@@ -79,6 +79,11 @@ fn brood(graph: &Graph, cycles: f64, threads: usize) -> usize {
     if graph.nodes() >= PARALLEL_NODES * threads && cycles < BROOD_CYCLES {
         return 1;
     }
+    most_at_once(graph, threads)
+}
+
+/// How many threads can each have a placement of their own under change.
+pub(super) fn most_at_once(graph: &Graph, threads: usize) -> usize {
     threads.min((BROOD_VOLUME / graph.volume().max(1)).max(1) as usize)
 }
 

@@ -41,6 +41,11 @@ impl Graph {
         &self.edges.items[self.edges.range(node)]
     }
 
+    /// With all its neighbours, both ways.
+    pub fn traffic(&self, node: usize) -> u32 {
+        self.edges(node).iter().map(|edge| edge.weight).sum()
+    }
+
     #[inline(always)]
     pub fn sizes(&self, node: usize) -> &[i64] {
         &self.sizes[node * self.resources..][..self.resources]

@@ -10,6 +10,7 @@
 //! | `coarsening`, `initial`, `refinement` | the three phases, which `cycle` puts together |
 //! | `hierarchy`, `subproblem` | groups of sites, and the problem within one |
 //! | `evolve`, `regroup`, `budget` | the population, its neighbourhood search, and the limit on moves |
+//! | `shaking` | annealing over shakes, where rules tie most fragments down or a packing is tight |
 //! | `worker`, `effort`, `parameters` | threads and the budget, and what to spend it on |
 
 mod budget;
@@ -24,6 +25,7 @@ mod parameters;
 mod partition;
 mod refinement;
 mod regroup;
+mod shaking;
 mod sites;
 mod subproblem;
 mod task;
@@ -46,16 +48,35 @@ pub(crate) fn suits(instance: &Instance<'_>) -> bool {
     if instance.least_core_bytes() <= CONTROLLER_BYTES {
         return false;
     }
-    // Where rules tie most fragments down, the core's shakes end cheaper: by a fifth among replicas that must be apart,
-    // and by a twentieth where a tight limit on moves meets heavy access.
-    let replicas: usize = instance.problem.apart.iter().map(|group| group.fragments.len()).sum();
-    let is_traffic = is_mostly_traffic(instance);
-    let is_tight = instance.problem.exceeded_budget(instance.m / 2).is_some();
-    if (2 * replicas > instance.m || is_tight && !is_traffic) && instance.fits_core() {
-        return false;
-    }
     let is_sparse = m >= FRAGMENTS_PER_SITE * n && links >= m / 2 && links / m <= m / SPARSENESS;
-    instance.m * n > DENSE_CELLS || is_sparse && is_traffic && nearness_pays(instance)
+    is_large(instance)
+        || is_sparse && is_mostly_traffic(instance) && nearness_pays(instance) && !is_tied_down(instance)
+}
+
+/// Whether the tuned method must do without the core, whose memory grows with fragments × sites.
+pub(crate) fn is_large(instance: &Instance<'_>) -> bool {
+    instance.m * instance.n > DENSE_CELLS
+}
+
+/// What the search spends most of its budget on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Cycles,
+    Shakes,
+}
+
+impl Operator {
+    pub fn suited_to(instance: &Instance<'_>) -> Self {
+        if is_tied_down(instance) { Self::Shakes } else { Self::Cycles }
+    }
+}
+
+/// Whether rules keep most fragments from moving alone: they are replicas that must be apart, or a tight limit on moves
+/// meets heavy access.
+fn is_tied_down(instance: &Instance<'_>) -> bool {
+    let replicas: usize = instance.problem.apart.iter().map(|group| group.fragments.len()).sum();
+    let is_tight = instance.problem.exceeded_budget(instance.m / 2).is_some();
+    2 * replicas > instance.m || is_tight && !is_mostly_traffic(instance)
 }
 
 /// Whether the traffic between fragments outweighs their own costs.
@@ -96,14 +117,19 @@ pub(crate) fn default_work(instance: &Instance<'_>) -> u64 {
 pub(crate) fn search(
     instance: &Instance<'_>,
     bars: &Bars,
+    operator: Operator,
     start: Option<&[u16]>,
     offer: &mut dyn FnMut(Option<Placement>),
     worker: &mut Worker<'_>,
 ) {
     let Task { graph, sites, node_of } = Task::new(instance, bars, worker);
     let mut observe = |found: &Solution| {
-        let is_sound = found.score.violations == 0 && found.score.overload == 0.0;
-        offer(is_sound.then(|| node_of.iter().map(|&node| found.placement[node as usize]).collect()));
+        offer(
+            found
+                .score
+                .is_sound()
+                .then(|| node_of.iter().map(|&node| found.placement[node as usize]).collect()),
+        );
     };
     // A new fragment starts anywhere, and refinement finds it a better site.
     let on_nodes = |site_of: &dyn Fn(usize) -> Option<u16>| {
@@ -115,6 +141,9 @@ pub(crate) fn search(
     let today = instance.problem.has_today.then(|| on_nodes(&|j| instance.current(j)));
     let start = start.map(|start| on_nodes(&|j| Some(start[j])));
     match &today {
+        _ if operator == Operator::Shakes => {
+            shaking::solve(&graph, &sites, today.as_deref(), start.as_deref(), &mut observe, worker)
+        }
         Some(today) if sites.move_limit.is_some() => {
             budget::solve(&graph, &sites, today, start.as_deref(), &mut observe, worker)
         }

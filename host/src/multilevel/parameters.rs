@@ -225,3 +225,84 @@ pub const FIRST_PENALTY_STEP: f64 = 2.0;
 pub const LEAST_PENALTY_STEP: f64 = 1.1;
 /// Over the limit, it rises by the part that the moves are of the limit too, up to this.
 pub const MOST_HASTE: f64 = 4.0;
+
+// Shakes. These were tried on replicated clusters and graphs of 4 to 54 million pairs of a fragment and a site.
+
+/// For each edge, connection or term that a shake reads.
+pub const SHAKING_WORK: u64 = 8;
+/// The first placement gets this many cycles, within this part of the budget. Shakes gain more than further cycles.
+pub const FIRST_CYCLES: u64 = 10;
+pub const FIRST_CYCLES_SHARE: f64 = 0.25;
+/// It takes replicas to be this many times smaller. At full size, a social graph ends a fifth dearer.
+pub const REPLICA_SHRINKAGE: i64 = 8;
+/// Plain descent comes first, for this many sweeps and within this part of the budget.
+pub const OPENING_SWEEPS: usize = 4;
+pub const OPENING_SHARE: f64 = 0.2;
+/// The part of the shakes that go uphill, at first and at last. Under a limit on moves, heat wastes moves.
+pub const SHAKE_RATES: (f64, f64) = (0.08, 0.015);
+pub const LIMITED_SHAKE_RATES: (f64, f64) = (0.03, 0.004);
+/// A delta below this part of the temperature is a rounding error, and not uphill.
+pub const LEAST_UPHILL: f64 = 1e-6;
+/// In mean costs of a node: the first temperature, the first weight of overload, and the least first move penalty.
+/// Steering corrects each.
+pub const FIRST_SHAKE_TEMPERATURE: f64 = 0.02;
+pub const FIRST_WEIGHT: f64 = 0.1;
+pub const LEAST_FIRST_MOVE_PENALTY: f64 = 0.01;
+/// The penalty's curvature is at least this over the nodes to a site, as a small site has room for little overload.
+pub const SITE_CURVATURE: f64 = 8.0;
+/// The weights adapt this often in a sweep, but after at least one shake for this many of them.
+pub const SHAKE_PERIODS: usize = 32;
+pub const WEIGHTS_PER_SHAKE: usize = 16;
+/// After this part of the anneal they only rise, which leaves little overload for the closing.
+pub const WEIGHTS_FALL_UNTIL: f64 = 0.85;
+
+// One shake.
+
+/// A group's size is log-uniform below 2 to this power: mostly small, which is cheap.
+pub const GROUP_BITS: usize = 4;
+/// How often it grows from the far end of the seed's heaviest edge, and how often within one site.
+pub const HEAVY_SEED_CHANCE: f64 = 0.33;
+pub const LOCAL_GROUP_CHANCE: f64 = 0.5;
+/// How often it goes to any site, and to the favourite of a term. Otherwise it joins a node near it.
+pub const ANY_SITE_CHANCE: f64 = 0.15;
+pub const FAVOURITE_CHANCE: f64 = 0.45;
+/// The descent visits at most this many nodes, each with at least one part in this many of its traffic with a moved one.
+pub const MOST_VISITS: usize = 128;
+pub const NEIGHBOUR_DIVISOR: u32 = 16;
+/// A node tries at most this many sites that it talks to, each with at least one part in this many of the heaviest's
+/// traffic.
+pub const CONNECTIONS_TRIED: usize = 16;
+pub const CONNECTION_DIVISOR: u32 = 4;
+/// A site has this many outlets, which are listed anew after this many uses, since that may scan all sites.
+pub const FEWEST_OUTLETS: usize = 3;
+pub const MOST_OUTLETS: usize = 6;
+pub const OUTLET_USES: u32 = 16;
+/// How often a seed on an overfull site tries a swap, and with how many partners.
+pub const SWAP_CHANCE: f64 = 0.1;
+pub const SWAP_PARTNERS: usize = 32;
+
+// The move penalty during shakes. Its error is (moves - limit) / (limit + `LIMIT_SMOOTHING`).
+
+/// This keeps one move from being a large error where the limit is tiny.
+pub const LIMIT_SMOOTHING: f64 = 16.0;
+/// The integral part changes by this many times the error in a period, and at most by this part.
+pub const INTEGRAL_GAIN: f64 = 0.3;
+pub const INTEGRAL_STEP: f64 = 0.05;
+/// The proportional part damps the swings, by a factor within this range.
+pub const PROPORTIONAL_GAIN: f64 = 4.0;
+pub const PROPORTIONAL: (f64, f64) = (0.5, 3.0);
+
+// The closing, which brings shakes back within the limits and then keeps them there.
+
+/// It gets this many times the work that the first packing took, but a part of the budget within this range.
+pub const CLOSING_PACKINGS: f64 = 2.0;
+pub const CLOSING_SHARE: (f64, f64) = (0.05, 0.5);
+/// After each sweep, the weights of overfull sites and the move penalty rise by these factors.
+pub const CLOSING_RISE: f64 = 1.15;
+pub const CLOSING_MOVE_RISE: f64 = 1.2;
+/// It may make this many sweeps past the budget, since there is no answer without it. Weights then rise by this factor.
+pub const OVERTIME_SWEEPS: usize = 12;
+pub const OVERTIME_RISE: f64 = 1.5;
+/// Then overload has a weight of this many mean costs of a node, and the temperature starts at this part of the last.
+pub const PROHIBITIVE_WEIGHT: f64 = 1e6;
+pub const POLISHING_TEMPERATURE: f64 = 0.5;

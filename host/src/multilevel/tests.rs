@@ -4,7 +4,7 @@ use super::hierarchy::{halves, natural_groups};
 use super::partition::Partition;
 use super::sites::Sites;
 use super::task::Task;
-use super::{Pace, Worker, search};
+use super::{Operator, Pace, Worker, search};
 use crate::instance::Instance;
 use crate::model::decimal::Decimal;
 use crate::model::problem::{Placement, Problem};
@@ -71,7 +71,7 @@ pub(crate) fn random_problem(seed: u64, m: usize, n: usize, largest: u32) -> Pro
 }
 
 /// The cheapest feasible placement that is offered. Each offer must keep the rules that the search vouches for.
-fn best(problem: &Problem, work: u64, threads: usize) -> Option<(Decimal, Placement)> {
+fn best(problem: &Problem, operator: Operator, work: u64, threads: usize) -> Option<(Decimal, Placement)> {
     let (instance, mut found) = (Instance::new(problem).unwrap(), Vec::new());
     let mut offer = |placement: Option<Placement>| {
         let Some(placement) = placement else { return };
@@ -83,13 +83,14 @@ fn best(problem: &Problem, work: u64, threads: usize) -> Option<(Decimal, Placem
             found.push((problem.cost(&placement[..].into()), placement));
         }
     };
-    search(&instance, &instance.bars, None, &mut offer, &mut Worker::new(1, threads, &ByWork, work));
+    let mut worker = Worker::new(1, threads, &ByWork, work);
+    search(&instance, &instance.bars, operator, None, &mut offer, &mut worker);
     found.into_iter().min()
 }
 
 #[test]
 fn small_problems_match_brute_force() {
-    let (m, n, mut feasible, mut optimal) = (7, 3usize, 0, 0);
+    let (m, n, mut feasible, mut optimal) = (7, 3usize, 0, [0, 0]);
     for seed in 0..60 {
         let problem = random_problem(seed, m, n, 9);
         let all = (0..n.pow(m as u32))
@@ -98,12 +99,17 @@ fn small_problems_match_brute_force() {
             .filter(|at| problem.violations(&at[..].into()).is_empty())
             .map(|at| problem.cost(&at[..].into()))
             .min();
-        let found = best(&problem, 1_000_000, 1).map(|best| best.0);
-        assert!(found.is_none() || found >= optimum && optimum.is_some(), "seed {seed}");
         feasible += u32::from(optimum.is_some());
-        optimal += u32::from(optimum.is_some() && found == optimum);
+        for (operator, optimal) in [Operator::Cycles, Operator::Shakes].into_iter().zip(&mut optimal) {
+            let found = best(&problem, operator, 1_000_000, 1).map(|best| best.0);
+            assert!(found.is_none() || found >= optimum && optimum.is_some(), "seed {seed}");
+            *optimal += u32::from(optimum.is_some() && found == optimum);
+        }
     }
-    assert!(feasible > 30 && 10 * optimal >= 9 * feasible, "{optimal} of {feasible}");
+    // Shakes are for large problems, and offer only where they end.
+    let [by_cycles, by_shakes] = optimal;
+    assert!(feasible > 30 && 10 * by_cycles >= 9 * feasible, "{by_cycles} of {feasible}");
+    assert!(4 * by_shakes >= 3 * feasible, "{by_shakes} of {feasible}");
 }
 
 /// Debug builds also check each move's delta against the cost formula, on every level.
@@ -115,11 +121,85 @@ fn any_mix_of_rules_is_kept_through_the_levels() {
         let problem = random_problem(seed, 600, [4, 7, 9][seed as usize % 3], largest);
         let by_core =
             problem.solve(&Options::default().heapless().threads(1).steps(1500)).unwrap().exact_cost();
-        let by_levels = best(&problem, 12_000_000, 1 + seed as usize % 3);
-        assert!(by_levels.is_some() || by_core.is_none(), "seed {seed}");
+        let [by_levels, by_shakes] = [Operator::Cycles, Operator::Shakes]
+            .map(|operator| best(&problem, operator, 12_000_000, 1 + seed as usize % 3));
+        assert!(by_levels.is_some() && by_shakes.is_some() || by_core.is_none(), "seed {seed}");
         found += u32::from(by_levels.is_some());
     }
     assert!(found >= 15, "{found}");
+}
+
+#[test]
+fn shakes_repeat_their_placement_on_several_threads() {
+    let problem = random_problem(3, 300, 7, 100);
+    let [first, second] = [(); 2].map(|()| best(&problem, Operator::Shakes, 5_000_000, 3));
+    assert!(first.is_some() && first == second);
+}
+
+/// Sites in three zones, and a chain of four primaries that is read from each site.
+/// Each primary has two replicas that must be in other zones. Today every chain is one site too far.
+fn replicated_chains(sites: usize) -> Problem {
+    let (mut builder, site) = (Problem::builder(), |s: usize| format!("s{}", s % sites));
+    for s in 0..sites {
+        builder.add_site(Site::new(site(s)).capacity(14).zone((s % 3).to_string()));
+        (0..sites).for_each(|to| {
+            let cost = if to == s {
+                0
+            } else if to % 3 == s % 3 {
+                1
+            } else {
+                10
+            };
+            builder.set_unit_cost(site(s), site(to), cost);
+        });
+    }
+    for j in 0..4 * sites {
+        let names = [0, 1, 2].map(|copy| format!("f{j}-{copy}"));
+        for (copy, name) in names.iter().enumerate() {
+            builder.add_fragment(Fragment::new(name, 1).current(site(j / 4 + 1 + copy)));
+        }
+        builder.add_access(site(j / 4), &names[0], 5);
+        names[1..].iter().for_each(|replica| _ = builder.add_traffic(&names[0], replica, 1));
+        if j % 4 > 0 {
+            builder.add_traffic(format!("f{}-0", j - 1), &names[0], 100);
+        }
+        builder.apart(names, Apart::Zone);
+    }
+    builder.max_moves(8 * sites).build().unwrap()
+}
+
+/// No single move gains: a chain has to go to its reader as one, and each primary has to eject a replica. Then only the
+/// replicas' traffic is left, and the limit on moves is just used.
+#[test]
+fn shakes_bring_replicated_chains_to_their_readers() {
+    let (cost, _) = best(&replicated_chains(12), Operator::Shakes, 20_000_000, 1).unwrap();
+    assert_eq!(cost, Decimal::from(4 * 12 * 2 * 10));
+}
+
+/// The capacities are the loads of a planted placement and 1% more, in two resources.
+#[test]
+fn shakes_find_a_tight_packing() {
+    let (mut random, mut builder, mut loads) = (Random::new(1), Problem::builder(), [[0; 2]; 30]);
+    for j in 0..300 {
+        let (size, cpu) = (random.up_to(100), random.up_to(100));
+        let load = &mut loads[random.below(30)];
+        *load = [load[0] + size, load[1] + cpu];
+        builder.add_fragment(Fragment::new(format!("f{j}"), size).resource("cpu", cpu));
+        builder.add_traffic(format!("f{j}"), format!("f{}", random.below(300)), random.up_to(9));
+    }
+    for (s, [size, cpu]) in loads.into_iter().enumerate() {
+        builder.add_site(
+            Site::new(format!("s{s}")).capacity(size + size / 100).resource("cpu", cpu + cpu / 100),
+        );
+    }
+    assert!(best(&builder.build().unwrap(), Operator::Shakes, 100_000_000, 1).is_some());
+}
+
+#[test]
+fn a_large_problem_of_replicas_takes_shakes_and_not_the_core() {
+    let problem = replicated_chains(600);
+    let instance = Instance::new(&problem).unwrap();
+    assert!(super::suits(&instance) && Operator::suited_to(&instance) == Operator::Shakes);
 }
 
 /// The search's costs differ from the true ones by a factor and a constant, so three placements are in line.

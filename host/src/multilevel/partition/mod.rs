@@ -32,6 +32,12 @@ pub(crate) struct Score {
     pub cost: i64,
 }
 
+impl Score {
+    pub fn is_sound(&self) -> bool {
+        self.violations == 0 && self.overload == 0.0
+    }
+}
+
 pub(crate) struct Partition<'a> {
     pub graph: &'a Graph,
     pub sites: &'a Sites,
@@ -51,7 +57,7 @@ pub(crate) struct Partition<'a> {
     is_in_boundary: Vec<bool>,
     pub cost: i64,
     /// How many more fragments may leave their current sites; negative past the limit.
-    moves_left: i64,
+    pub moves_left: i64,
     /// Whether nodes have more to them than edges and sizes.
     pub is_plain: bool,
 }
@@ -197,7 +203,7 @@ impl<'a> Partition<'a> {
 
     /// What a node's going to a site would add to the number of moves, if there is a limit on that.
     #[inline(always)]
-    fn more_moves(&self, node: usize, to: usize) -> i64 {
+    pub fn more_moves(&self, node: usize, to: usize) -> i64 {
         let moves = |site: usize| self.sites.moves_on(self.graph.terms.row(node), site);
         self.sites.move_limit.map_or(0, |_| moves(to) - moves(self.site(node)))
     }

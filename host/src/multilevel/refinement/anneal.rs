@@ -4,6 +4,7 @@
 //! The schedule is of how often an uphill move is taken, and the temperature is steered to follow it. No fixed range
 //! of temperatures suits all graphs and levels.
 
+use super::penalties::Penalties;
 use crate::multilevel::parameters::*;
 use crate::multilevel::partition::Partition;
 use crate::multilevel::worker::Worker;
@@ -37,8 +38,7 @@ pub(crate) fn refine(partition: &mut Partition<'_>, sweeps: usize, heat: f64, wo
             position += 1;
             tries += 1;
             if tries >= period {
-                let (due, taken) = (rate * tries as f64, f64::from(uphill));
-                temperature *= 1.0 + STEERING_GAIN * (due - taken) / (due + taken + STEERING_DAMPING);
+                temperature = steered(temperature, rate * tries as f64, uphill.into());
                 work += evict(partition, &penalties, &mut cursor, tries, &mut worker.random);
                 penalties.adapt(partition, done);
                 (tries, uphill) = (0, 0);
@@ -64,6 +64,11 @@ pub(crate) fn refine(partition: &mut Partition<'_>, sweeps: usize, heat: f64, wo
         }
         worker.count(ANNEALING_WORK * work);
     }
+}
+
+/// The next temperature, after a period in which `taken` changes went uphill and `due` should have.
+pub(crate) fn steered(temperature: f64, due: f64, taken: f64) -> f64 {
+    temperature * (1.0 + STEERING_GAIN * (due - taken) / (due + taken + STEERING_DAMPING))
 }
 
 /// Offers the next `count` nodes, if their site is overfull, the nearest site with room. They need not be on the
@@ -141,7 +146,7 @@ fn propose(partition: &Partition<'_>, penalties: &Penalties, node: usize, bits: 
 
 /// An exponential variate of mean about 1, with the logarithm linear between powers of two.
 #[inline(always)]
-fn exponential(bits: u32) -> f64 {
+pub(crate) fn exponential(bits: u32) -> f64 {
     const TWO_TO_THE_32: u32 = (127 + 32) << 23;
     f64::from(TWO_TO_THE_32 - ((bits | 1) as f32).to_bits()) * (std::f64::consts::LN_2 / f64::from(1 << 23))
 }
@@ -181,56 +186,4 @@ fn first_temperature(partition: &Partition<'_>, mean: f64, random: &mut Random) 
     let mut deltas: Vec<f64> = sample(partition).map(delta).filter(|&delta| delta > 0.0).collect();
     deltas.sort_unstable_by(f64::total_cmp);
     deltas.get((deltas.len() as f64 * FIRST_QUANTILE) as usize).map(|delta| delta * FIRST_TEMPERATURE)
-}
-
-struct Penalties {
-    /// Site × resource: the penalty for an overload of one mean node.
-    weights: Vec<f64>,
-    floor: f64,
-}
-
-impl Penalties {
-    /// At first, an overload of one node is about as likely as any other uphill move.
-    fn new(partition: &Partition<'_>, temperature: f64) -> Self {
-        Self { weights: vec![temperature; partition.room.len()], floor: temperature * PENALTY_FLOOR }
-    }
-
-    /// An overload of x mean nodes has a penalty of its site's weight times x (1 + `OVERLOAD_CURVATURE` x).
-    #[inline(always)]
-    fn delta(&self, partition: &Partition<'_>, node: usize, from: usize, to: usize) -> f64 {
-        if partition.fits(node, to) && !partition.is_overfull(from) {
-            return 0.0;
-        }
-        let (resources, mut sum) = (partition.graph.resources, 0.0);
-        for (r, (&size, scale)) in partition.graph.sizes(node).iter().zip(&partition.per_size).enumerate() {
-            let penalty = |room: i64| {
-                let overload = (-room).max(0) as f64 * scale;
-                overload * (1.0 + overload * OVERLOAD_CURVATURE)
-            };
-            for (cell, change) in [(from * resources + r, size), (to * resources + r, -size)] {
-                sum += self.weights[cell]
-                    * (penalty(partition.room[cell] + change) - penalty(partition.room[cell]));
-            }
-        }
-        sum
-    }
-
-    /// About what a node would pay for the first resource on a site.
-    #[inline(always)]
-    fn of_arrival(&self, partition: &Partition<'_>, node: usize, site: usize) -> f64 {
-        let (cell, size) = (site * partition.graph.resources, partition.graph.sizes(node)[0]);
-        self.weights[cell] * partition.per_size[0] * (size - partition.room[cell].max(0)).max(0) as f64
-    }
-
-    /// Weights rise on overfull sites and fall on others, ever more slowly, so that few are overfull at the end.
-    fn adapt(&mut self, partition: &Partition<'_>, done: f64) {
-        let down = 1.0 - PENALTY_FALL * (1.0 - done);
-        for ((weight, &room), scale) in
-            self.weights.iter_mut().zip(&partition.room).zip(partition.per_size.iter().cycle())
-        {
-            let up = 1.0 + (PENALTY_RISE * (-room as f64 * scale).max(1.0).sqrt()).min(1.0);
-            *weight =
-                (*weight * if room < 0 { up } else { down }).clamp(self.floor, self.floor * PENALTY_RANGE);
-        }
-    }
 }

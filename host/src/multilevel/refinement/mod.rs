@@ -1,10 +1,11 @@
 //! Ways to improve the placement of one level, and the order in which they run.
 
-mod anneal;
+pub(super) mod anneal;
 mod flow;
 pub(super) mod fm;
 pub(super) mod heap;
 mod network;
+pub(super) mod penalties;
 pub(super) mod permute;
 pub(super) mod repair;
 

@@ -51,7 +51,7 @@ impl Searcher<'_> {
         let (primaries, start) =
             (Instance::of_primaries(self.instance.problem)?, start.and_then(Layout::primaries));
         let mut place = match multilevel::suits(&primaries) || !primaries.fits_core() {
-            true => Place::Multilevel(self.options.threads),
+            true => Place::multilevel(&primaries, self.options),
             false => Place::core(&primaries, self.options),
         };
         let found = self.run(clock, part, |_, job, steps, watch| {

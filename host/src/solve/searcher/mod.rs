@@ -16,6 +16,7 @@ use crate::model::decimal::{Decimal, approximate};
 use crate::model::layout::Layout;
 use crate::model::problem::Problem;
 use crate::model::solution::Solution;
+use crate::multilevel::Operator;
 use crate::proof::change::LeastChange;
 
 /// Fewer threads run than were asked for if their storage would come to more than this.
@@ -24,7 +25,7 @@ const MEMORY: u64 = 4 << 30;
 /// What runs the searches.
 enum Place {
     /// The multilevel search, on this many threads.
-    Multilevel(usize),
+    Multilevel(usize, Operator),
     /// The search for copies, once on each of this many threads.
     Copies(usize),
     /// The core or a baseline, once on each of this many threads.
@@ -48,7 +49,7 @@ impl Place {
                 .ok_or(Error::new(format!("{search} cannot solve a problem with {key}"), help));
         }
         if is_free && crate::multilevel::suits(instance) {
-            return Ok(Self::Multilevel(options.threads));
+            return Ok(Self::multilevel(instance, options));
         }
         check_core_size(instance, options)?;
         #[cfg(feature = "device")]
@@ -56,6 +57,10 @@ impl Place {
             return Ok(Self::Device(Box::new(Device::open(port, options.baud, options.algorithm)?)));
         }
         Ok(Self::core(instance, options))
+    }
+
+    fn multilevel(instance: &Instance<'_>, options: &Options) -> Self {
+        Self::Multilevel(options.threads, Operator::suited_to(instance))
     }
 
     fn core(instance: &Instance<'_>, options: &Options) -> Self {
@@ -72,9 +77,9 @@ impl Place {
         steps: &dyn Fn(u64) -> Option<u64>,
         watch: Watch<'_>,
     ) -> Result<Found> {
-        if let Self::Multilevel(threads) = *self {
+        if let Self::Multilevel(threads, operator) = *self {
             let job = Job { steps: steps(multilevel::default_budget(instance)), ..job };
-            return multilevel::run(job, instance, bars, threads, instance.fits_core(), watch);
+            return multilevel::run(job, instance, bars, threads, operator, watch);
         }
         let mut storage = Vec::new();
         let mut builder = instance.builder(bars, &mut storage)?;
@@ -93,7 +98,7 @@ impl Place {
         };
         let job = Job { steps: if instance.m == 0 { Some(0) } else { steps(default) }, ..job };
         match self {
-            Self::Multilevel(threads) | Self::Copies(threads) | Self::Threads(threads) => {
+            Self::Multilevel(threads, _) | Self::Copies(threads) | Self::Threads(threads) => {
                 job.run(problem, *threads, |placement| instance.problem.moved(placement).count(), watch)
             }
             #[cfg(feature = "device")]
@@ -165,7 +170,7 @@ impl<'a> Searcher<'a> {
 
     pub fn blank_solution<'p>(&self, problem: &'p Problem) -> Solution<'p> {
         let (kernel, threads) = match &self.place {
-            Place::Multilevel(threads) | Place::Copies(threads) | Place::Threads(threads) => {
+            Place::Multilevel(threads, _) | Place::Copies(threads) | Place::Threads(threads) => {
                 (self.kernel, *threads)
             }
             #[cfg(feature = "device")]
@@ -241,8 +246,13 @@ impl<'a> Searcher<'a> {
             };
             place.run(instance, bars, job, steps, watch)
         })?;
-        if found.is_none() && matches!(self.place, Place::Multilevel(_)) && instance.fits_core() {
-            self.place = Place::core(instance, self.options);
+        if let (None, &Place::Multilevel(threads, Operator::Cycles)) = (&found, &self.place) {
+            self.place = match crate::multilevel::is_large(instance) || !instance.fits_core() {
+                // Shakes cannot answer in no time, as they start with a cycle of their own.
+                true if clock.is_up() => return Ok(None),
+                true => Place::Multilevel(threads, Operator::Shakes),
+                false => Place::core(instance, self.options),
+            };
             return self.search(bars, start, clock, part);
         }
         Ok(found.map(Layout::Single))
