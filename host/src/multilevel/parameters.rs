@@ -230,10 +230,11 @@ pub const MOST_HASTE: f64 = 4.0;
 
 /// For each edge, connection or term that a shake reads.
 pub const SHAKING_WORK: u64 = 8;
-/// The first placement gets this many cycles, within this part of the budget. Shakes gain more than further cycles.
-pub const FIRST_CYCLES: u64 = 10;
-pub const FIRST_CYCLES_SHARE: f64 = 0.25;
-/// It takes replicas to be this many times smaller. At full size, a social graph ends a fifth dearer.
+/// The first placement gets this many cycles, but a part of the budget within this range. Shakes seldom change which
+/// zones the primaries have gathered in.
+pub const FIRST_CYCLES: f64 = 10.0;
+pub const FIRST_CYCLES_SHARE: (f64, f64) = (0.15, 0.25);
+/// It takes replicas to be this many times smaller. At full size, a social graph ends a tenth dearer.
 pub const REPLICA_SHRINKAGE: i64 = 8;
 /// Plain descent comes first, for this many sweeps and within this part of the budget.
 pub const OPENING_SWEEPS: usize = 4;
@@ -300,9 +301,11 @@ pub const CLOSING_SHARE: (f64, f64) = (0.05, 0.5);
 /// After each sweep, the weights of overfull sites and the move penalty rise by these factors.
 pub const CLOSING_RISE: f64 = 1.15;
 pub const CLOSING_MOVE_RISE: f64 = 1.2;
-/// It may make this many sweeps past the budget, since there is no answer without it. Weights then rise by this factor.
+/// Weights rise by this factor while there is no answer yet, and past the budget. A slower rise ends cheaper, but may
+/// not end in time.
+pub const HASTY_RISE: f64 = 1.5;
+/// It may make this many sweeps past the budget, since there may be no answer without it.
 pub const OVERTIME_SWEEPS: usize = 12;
-pub const OVERTIME_RISE: f64 = 1.5;
 /// Then overload has a weight of this many mean costs of a node, and the temperature starts at this part of the last.
 pub const PROHIBITIVE_WEIGHT: f64 = 1e6;
 pub const POLISHING_TEMPERATURE: f64 = 0.5;

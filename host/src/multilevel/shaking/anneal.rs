@@ -15,7 +15,7 @@ use crate::multilevel::worker::Worker;
 /// Finds a placement that keeps every rule, which may take all of the worker's budget.
 pub(super) fn pack(state: State<'_>, worker: &mut Worker<'_>) -> Solution {
     let mut run = Run::new(state);
-    run.close(worker);
+    run.close(HASTY_RISE, worker);
     Solution::of(&run.state.partition)
 }
 
@@ -27,7 +27,7 @@ pub(super) fn anneal(state: State<'_>, rates: (f64, f64), closing: f64, worker: 
         worker.with_share(OPENING_SHARE, |worker| run.open(worker));
         run.cool(rates, worker);
     });
-    run.close(worker);
+    run.close(CLOSING_RISE, worker);
     let closed = Solution::of(&run.state.partition);
     run.polish(worker);
     closed.or(Solution::of(&run.state.partition))
@@ -136,8 +136,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Descends under penalties that only rise, until the placement keeps every rule.
-    fn close(&mut self, worker: &mut Worker<'_>) {
+    /// Descends under penalties that grow by `rise` in each sweep, until the placement keeps every rule.
+    fn close(&mut self, rise: f64, worker: &mut Worker<'_>) {
         let (graph, sites) = (self.state.partition.graph, self.state.partition.sites);
         let mut overtime = 0;
         while !self.state.partition.score().is_sound() && overtime < OVERTIME_SWEEPS {
@@ -154,7 +154,7 @@ impl<'a> Run<'a> {
             }
             self.state.work += (graph.nodes() + sites.capacities.len()) as u64;
             self.state.report_work(worker);
-            let rise = if overtime > 0 { OVERTIME_RISE } else { CLOSING_RISE };
+            let rise = if overtime > 0 { HASTY_RISE } else { rise };
             self.state.penalties.raise(&self.state.partition, rise);
             if self.state.partition.is_over_move_limit() {
                 self.state.move_penalty = (self.state.move_penalty * CLOSING_MOVE_RISE).min(COST_LIMIT);

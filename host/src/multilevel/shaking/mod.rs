@@ -12,6 +12,7 @@ mod swap;
 
 use state::State;
 
+use super::effort::Effort;
 use super::evolve::{self, Observer};
 use super::graph::Graph;
 use super::parameters::*;
@@ -33,9 +34,9 @@ pub(super) fn solve(
     let first = match start.or(today.filter(|_| sites.move_limit.is_some())) {
         Some(given) => given.to_vec(),
         None => {
-            let work = FIRST_CYCLES * QUICK_CYCLE_WORK * graph.volume();
-            let work = work.min((worker.left() as f64 * FIRST_CYCLES_SHARE) as u64);
-            worker.within(work, |worker| without_conflicts(graph, sites, today, worker))
+            let share = FIRST_CYCLES / Effort::cycles_in(worker.left().max(1), graph);
+            let share = share.clamp(FIRST_CYCLES_SHARE.0, FIRST_CYCLES_SHARE.1);
+            worker.with_share(share, |worker| without_conflicts(graph, sites, today, worker))
         }
     };
     let mut state = State::new(Partition::new(graph, sites, &first, worker), worker);
