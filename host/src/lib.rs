@@ -41,6 +41,7 @@ mod limits;
 mod model;
 mod multilevel;
 mod plan;
+mod prefetch;
 mod proof;
 mod random;
 mod report;

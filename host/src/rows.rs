@@ -2,6 +2,8 @@
 
 use std::ops::{Index, Range};
 
+use crate::prefetch::{LOOKAHEAD, prefetch};
+
 /// It holds fewer than 2³² items.
 #[derive(Clone, Debug)]
 pub(crate) struct Rows<T> {
@@ -38,6 +40,11 @@ impl<T> Rows<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    /// Where the row starts that items are being pushed to.
+    pub fn open_start(&self) -> usize {
+        self.starts[self.len()] as usize
+    }
+
     pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.items.extend(row);
         self.end_row();
@@ -65,6 +72,12 @@ impl<T> Rows<T> {
         if self.is_empty() { &[] } else { &self[row] }
     }
 
+    /// Fetches where a row starts, which is needed before its items can be fetched.
+    #[inline(always)]
+    pub fn prefetch_range(&self, row: usize) {
+        prefetch(&self.starts, row);
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
         (0..self.len()).map(|row| &self[row])
     }
@@ -80,16 +93,40 @@ impl<T: Copy + Default> Rows<T> {
     /// Sorts items into their rows by counting, and keeps their order within a row.
     pub fn gather(rows: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut starts = vec![0u32; rows + 2];
-        entries.clone().for_each(|(row, _)| starts[row + 2] += 1);
+        in_batches(entries.clone(), |batch| {
+            batch.iter().for_each(|&(row, _)| prefetch(&starts, row + 2));
+            batch.iter().for_each(|&(row, _)| starts[row + 2] += 1);
+        });
         (2..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
         let mut items = vec![T::default(); starts[rows + 1] as usize];
-        entries.for_each(|(row, item)| {
-            items[starts[row + 1] as usize] = item;
-            starts[row + 1] += 1;
+        in_batches(entries, |batch| {
+            batch.iter().for_each(|&(row, _)| prefetch(&starts, row + 1));
+            // Each entry's row gives way to its position.
+            for (row, _) in batch.iter_mut() {
+                let next = &mut starts[*row + 1];
+                (*row, *next) = (*next as usize, *next + 1);
+                prefetch(&items, *row);
+            }
+            batch.iter().for_each(|&(position, item)| items[position] = item);
         });
         starts.pop();
         Self { starts, items }
     }
+}
+
+/// Visits the items a batch at a time, so that a batch's cache misses can overlap.
+#[inline(always)]
+fn in_batches<I: Copy + Default>(items: impl Iterator<Item = I>, mut visit: impl FnMut(&mut [I])) {
+    let mut batch = [I::default(); 4 * LOOKAHEAD];
+    let len = items.fold(0, |len, item| {
+        batch[len] = item;
+        if len + 1 < batch.len() {
+            return len + 1;
+        }
+        visit(&mut batch);
+        0
+    });
+    visit(&mut batch[..len]);
 }
 
 impl Rows<u32> {

@@ -6,6 +6,7 @@ mod primaries;
 mod scale;
 
 use devns_core::{Builder, Shape};
+use rayon::prelude::*;
 
 pub(crate) use bars::Bars;
 use own::OwnCosts;
@@ -17,6 +18,7 @@ use crate::model::decimal::{Decimal, from_fixed, to_fixed};
 use crate::model::problem::Problem;
 use crate::model::rules::apart::Apart;
 use crate::model::rules::copies::Zones;
+use crate::prefetch::{prefetch, prefetched};
 use crate::rows::Rows;
 
 /// In [`Instance::own_costs`]: the fragment may not end on that site.
@@ -30,6 +32,9 @@ const CORE_SIZE_BITS: u32 = 60;
 /// What the core stores at least, on any target: for each pair of a fragment and a site, for each fragment that its
 /// tuned method can group, and for each row of traffic.
 const CORE_BYTES: [usize; 3] = [16, 180, 36];
+
+/// A thread prices this many rows of traffic at a time, in about a millisecond.
+const PARALLEL_LINKS: usize = 1 << 18;
 
 /// The traffic from one fragment to another.
 #[derive(Clone, Copy)]
@@ -94,16 +99,19 @@ impl Instance<'_> {
         costs
     }
 
-    /// `None` if the placement sends traffic over a missing link.
+    /// `None` if the placement sends traffic over a missing link. The threads of rayon's current pool share the work.
     pub fn cost(&self, placement: &[u16]) -> Option<u64> {
-        let sites = |link: &Link| (placement[link.from()].into(), placement[link.to()].into());
-        let is_linked = |(from, to)| self.is_linked(from, to);
-        if self.problem.has_missing_links() && !self.traffic.iter().map(sites).all(is_linked) {
-            return None;
-        }
-        let cost = |link: &Link| link.amount() * self.unit_cost(sites(link).0, sites(link).1);
+        let has_missing_links = self.problem.has_missing_links();
+        let cost = |link: &Link| {
+            let (from, to) = (placement[link.from()].into(), placement[link.to()].into());
+            (!has_missing_links || self.is_linked(from, to)).then(|| link.amount() * self.unit_cost(from, to))
+        };
+        let sum = |links| {
+            prefetched(links, |link: &Link| prefetch(placement, link.to())).map(cost).sum::<Option<i64>>()
+        };
+        let traffic: i64 = self.traffic.par_chunks(PARALLEL_LINKS).map(sum).sum::<Option<i64>>()?;
         let own = placement.iter().enumerate().map(|(j, &site)| self.own.cost(j, site.into()));
-        Some(self.traffic.iter().map(cost).chain(own).sum::<i64>() as u64)
+        Some((traffic + own.sum::<i64>()) as u64)
     }
 
     pub fn unit_cost(&self, from: usize, to: usize) -> i64 {

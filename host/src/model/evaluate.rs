@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::problem::Problem;
 use super::value::{Sum, Value};
 use crate::error::Error;
+use crate::prefetch::prefetched;
 
 /// With this many rows of traffic for each pair of sites, it is quicker to price each pair's total than each row.
 const ROWS_FOR_TOTALS: usize = 32;
@@ -82,20 +83,24 @@ impl Problem {
     /// What is sent over a missing link counts as 0; it is a violation.
     pub(crate) fn cost(&self, layout: &Layout) -> Decimal {
         let (n, mut sum) = (self.sites.len(), Sum::default());
-        let pair = |sent: &Transfer<'_>| usize::from(sent.from) * n + usize::from(sent.to);
+        let pair = |from: u16, to: u16| usize::from(from) * n + usize::from(to);
         let mut send = |pair: usize, amount: Value<'_>| {
             if let Some(unit_cost) = &self.unit_costs[pair] {
                 sum.add_product(amount, unit_cost.into());
             }
         };
-        self.site_transfers(layout, |sent| send(pair(&sent), sent.amount));
-        let traffic = self.traffic.iter().map(|flow| between_primaries(flow, layout));
+        self.site_transfers(layout, |sent| send(pair(sent.from, sent.to), sent.amount));
+        let receivers = prefetched(self.traffic.receivers(), |&to| layout.prefetch(to as usize));
+        let pairs =
+            self.traffic.senders().iter().zip(receivers).enumerate().filter_map(|(row, (&from, &to))| {
+                Some((row, pair(layout.primary(from as usize)?, layout.primary(to as usize)?)))
+            });
+        let amounts = self.traffic.amounts();
         if self.traffic.len() >= ROWS_FOR_TOTALS * n * n {
-            let pairs = traffic.enumerate().filter_map(|(row, sent)| Some((row, pair(&sent?))));
-            let totals = self.traffic.amounts().sums_of(n * n, pairs);
+            let totals = amounts.sums_of(n * n, pairs);
             totals.iter().enumerate().for_each(|(pair, total)| send(pair, total.into()));
         } else {
-            traffic.flatten().for_each(|sent| send(pair(&sent), sent.amount));
+            pairs.for_each(|(row, pair)| send(pair, amounts.get(row)));
         }
         let ruled = self.fragments.with_rules();
         let site_costs =

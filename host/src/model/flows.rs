@@ -47,6 +47,10 @@ impl Flows {
         })
     }
 
+    pub fn senders(&self) -> &[u32] {
+        &self.senders
+    }
+
     pub fn receivers(&self) -> &[u32] {
         &self.receivers
     }

@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
+use crate::prefetch::prefetch;
 use crate::rows::Rows;
 
 /// One fragment's sites, the primary first.
@@ -64,6 +65,14 @@ impl Layout {
         self[fragment].first().copied()
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, fragment: usize) {
+        match self {
+            Self::Single(sites) => prefetch(sites, fragment),
+            Self::Copies(rows) => rows.prefetch_range(fragment),
+        }
+    }
+
     /// Makes the copy on a site the primary.
     pub fn promote(&mut self, fragment: usize, site: u16) {
         let (slot, Self::Copies(rows)) = (self[fragment].iter().position(|&held| held == site), self) else {
@@ -78,7 +87,7 @@ impl Layout {
         (0..self.len()).map(|fragment| self.primary(fragment)).collect()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u16]> + Clone {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u16]> + Clone {
         (0..self.len()).map(|fragment| &self[fragment])
     }
 

@@ -1,6 +1,7 @@
 //! The population. It keeps the paper's frame: selection by cost, crossover, and a neighbourhood search in place of
 //! mutation. Each of them is a multilevel cycle.
 
+use super::coarsening::has_time_to_coarsen;
 use super::cycle::{self, Solution};
 use super::effort::Effort;
 use super::graph::Graph;
@@ -57,7 +58,9 @@ pub(super) fn solve(
         let left = worker.left() as f64 / budget.max(1) as f64;
         population.members.truncate(((size as f64 * left * SURVIVAL) as usize).max(2));
         let (effort, members) = (Effort::draw(cycles, &mut worker.random), &population.members);
-        let regroups = sites.count >= REGROUPED_SITES && worker.random.chance(REGROUPING_CHANCE);
+        // Regrouping can stop after any group, so it also takes what is too little for a crossover.
+        let regroups = sites.count >= REGROUPED_SITES
+            && (worker.random.chance(REGROUPING_CHANCE) || !has_time_to_coarsen(graph, worker));
         let children = worker.each_part(brood, |_, worker| {
             let mut tournament =
                 || worker.random.below(members.len()).min(worker.random.below(members.len()));

@@ -1,6 +1,9 @@
 //! One level of the traffic graph. A node is a set of fragments that move as one.
 
+use super::parameters::PREFETCH_STEP;
+use super::sites::add_own_costs;
 use crate::instance::Term;
+use crate::prefetch::prefetch_all;
 use crate::rows::Rows;
 
 /// The traffic between a node and a neighbour, both ways together. All traffic adds up to less than 2³².
@@ -56,13 +59,14 @@ impl Graph {
         !self.sent.is_empty()
     }
 
-    /// Brings these nodes' edges and sizes into the cache. The loads do not depend on each other, so their misses overlap.
+    /// For a pass that visits nodes out of order: fetches the edges of those that are soon to come into the cache.
+    /// Returns a node whose edges should have arrived, so that the caller can fetch what it needs of the neighbours.
     #[inline(always)]
-    pub fn prefetch(&self, nodes: &[u32]) {
-        let ends =
-            |edges: &[Edge]| edges.first().zip(edges.last()).map_or(0, |(first, last)| first.to ^ last.to);
-        let touch = |node: usize| ends(self.edges(node)) ^ self.sizes[node * self.resources] as u32;
-        std::hint::black_box(nodes.iter().fold(0, |sum, &node| sum ^ touch(node as usize)));
+    pub fn prefetch(&self, coming: &[u32]) -> Option<usize> {
+        let in_steps = |steps: usize| coming.get(steps * PREFETCH_STEP).map(|&node| node as usize);
+        in_steps(3).into_iter().for_each(|node| self.edges.prefetch_range(node));
+        in_steps(2).into_iter().for_each(|node| prefetch_all(self.edges(node)));
+        in_steps(1)
     }
 
     /// By resource.
@@ -82,5 +86,25 @@ impl Graph {
         self.sizes.append(&mut other.sizes);
         self.terms.append(other.terms);
         self.conflicts.append(other.conflicts);
+    }
+}
+
+impl Rows<Term> {
+    /// Ends a node's terms, and adds up those that are of the same row of the sites.
+    pub(super) fn merge_and_end_row(&mut self) {
+        let (start, terms) = (self.open_start(), &mut self.items);
+        terms[start..].sort_unstable_by_key(|term| term.row);
+        let mut kept = start;
+        for at in start..terms.len() {
+            let term = terms[at];
+            if kept > start && terms[kept - 1].row == term.row {
+                terms[kept - 1].amount = add_own_costs(terms[kept - 1].amount, term.amount);
+            } else {
+                terms[kept] = term;
+                kept += 1;
+            }
+        }
+        terms.truncate(kept);
+        self.end_row();
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `task`, `graph`, `sites`, `partition` | the problem, one level of it, and a placement under change |
+//! | `task`, `numbering`, `graph`, `sites`, `partition` | the problem, one level of it, and a placement under change |
 //! | `coarsening`, `initial`, `refinement` | the three phases, which `cycle` puts together |
 //! | `hierarchy`, `subproblem` | groups of sites, and the problem within one |
 //! | `evolve`, `regroup`, `budget` | the population, its neighbourhood search, and the limit on moves |
@@ -21,6 +21,7 @@ mod evolve;
 mod graph;
 mod hierarchy;
 mod initial;
+mod numbering;
 mod parameters;
 mod partition;
 mod refinement;

@@ -47,14 +47,22 @@ pub const LEAST_COST_FACTOR: i64 = 64;
 /// A thread needs this many nodes, and to refine this many sites, to be worth handing work to.
 pub const PARALLEL_NODES: usize = 20_000;
 pub const PARALLEL_SITES: usize = 4;
+/// Whether threads share a level's refinement: the work of FM and of a sweep of annealing for each node and edge on the
+/// boundary, against that of making subproblems for each in the graph. The boundary is judged from this many nodes.
+pub const BOUNDARY_FM_WORK: f64 = 100.0;
+pub const BOUNDARY_SWEEP_WORK: f64 = 5.0;
+pub const SHARING_WORK: f64 = 20.0;
+pub const BOUNDARY_SAMPLES: usize = 1024;
 /// With this many cycles, a child for each thread does more than all threads on one child.
 pub const BROOD_CYCLES: f64 = 8.0;
 /// Each child in the making has its own levels, so together they get at most this many nodes and edges: about 2 GB.
 pub const BROOD_VOLUME: u64 = 100_000_000;
 /// Nodes are visited at random only within runs of this many, which stay in the cache.
 pub const SHUFFLED_NODES: usize = 1024;
-/// About as many cache misses as a core can have under way.
-pub const PREFETCHED_NODES: usize = 32;
+/// Nodes between the steps of a prefetch, each of which needs the last one's data. They take about one load from memory.
+pub const PREFETCH_STEP: usize = 6;
+/// A graph of up to this many nodes stays in the cache, so prefetching would only cost time.
+pub const CACHED_NODES: usize = 20_000;
 /// Own costs are kept for each node and site where that takes at most this many cells for each term.
 pub const CELLS_PER_TERM: usize = 16;
 
@@ -77,8 +85,9 @@ pub const LEAST_PULL: f64 = 0.5;
 pub const BISECTED_NODES: usize = 30;
 pub const COARSEST_NODES: usize = 50;
 pub const RECOMBINED_NODES: usize = 6;
-/// A child coarsens further only with this many cycles left.
+/// A child coarsens further only with this many cycles left. Threads that share it count for this many at most.
 pub const LEAST_CYCLES_TO_COARSEN: f64 = 0.5;
+pub const MOST_CYCLE_SPEEDUP: usize = 4;
 
 // First placements.
 

@@ -23,6 +23,9 @@ pub(super) fn regroup(
     let mut placement = start.to_vec();
     // Groups that run at once do not see each other's changes, but each round takes a pass over the nodes.
     for round in groups.chunks(worker.threads.max(groups.len() / REGROUPING_ROUNDS)) {
+        if worker.left() == 0 {
+            break;
+        }
         let (division, end) = (Division::of_placement(graph, sites, round, &placement), worker.end());
         worker.count(PARTITION_WORK * graph.volume());
         let parts = worker.each_part(round.len(), |group, worker| {

@@ -1,11 +1,13 @@
 //! Turns an instance into a graph and sites for the multilevel search.
 
 use super::coarsening::contract;
-use super::graph::{Conflict, Edge, Graph};
+use super::graph::{Conflict, Graph};
+use super::numbering::{Numbered, breadth_first};
 use super::parameters::*;
 use super::sites::{BARRED, LARGEST_SIZE, RowKind, Sites};
 use super::worker::Worker;
 use crate::instance::{Bars, Instance, Term};
+use crate::prefetch::{prefetch, prefetched};
 use crate::rows::Rows;
 
 /// The dearest placement stays below this, which leaves room for a move penalty as large, and for the barred bit.
@@ -23,10 +25,14 @@ impl Task {
     pub fn new(instance: &Instance<'_>, bars: &Bars, worker: &mut Worker<'_>) -> Self {
         let scale = Scale::new(instance);
         let mut sites = sites(instance, bars, &scale);
-        let fragments = fragment_graph(instance, bars, &scale, &mut sites);
-        let node_of = breadth_first(&fragments, instance);
-        worker.count(SET_UP_WORK * fragments.volume());
-        Self { graph: contract(&fragments, &node_of, instance.groups.len(), worker), sites, node_of }
+        let Numbered { graph, fragment_of, mut node_of } = fragment_graph(instance, bars, &scale, &mut sites);
+        worker.count(SET_UP_WORK * graph.volume());
+        if instance.groups.len() == instance.m {
+            return Self { graph, sites, node_of };
+        }
+        let group_of = number_groups(instance, &fragment_of);
+        node_of.iter_mut().for_each(|node| *node = group_of[*node as usize]);
+        Self { graph: contract(&graph, &group_of, instance.groups.len(), worker), sites, node_of }
     }
 }
 
@@ -110,38 +116,43 @@ fn size_shift(sizes: &[i128]) -> u32 {
     (sizes.iter().sum::<i128>() | 1).ilog2().saturating_sub(LARGEST_SIZE.ilog2() - 2)
 }
 
-/// A node for each fragment, which may have a neighbour twice. It adds the rows of their terms to the sites.
-fn fragment_graph(instance: &Instance<'_>, bars: &Bars, scale: &Scale, sites: &mut Sites) -> Graph {
-    let (m, links) = (instance.m, instance.traffic.iter());
-    let edge = |to: usize, amount: i64| Edge { to: to as u32, weight: scale.weight(amount) };
-    let edges = links.clone().flat_map(|link| {
-        [(link.from(), edge(link.to(), link.amount())), (link.to(), edge(link.from(), link.amount()))]
-    });
-    let mut graph =
-        Graph { edges: Rows::gather(m, edges), resources: instance.sizes.len(), ..Graph::default() };
-    if (0..sites.count).any(|a| (0..a).any(|b| sites.cost(a, b) != sites.cost(b, a))) {
-        let sent = links.flat_map(|link| [(link.from(), scale.weight(link.amount())), (link.to(), 0)]);
-        graph.sent = Rows::gather(m, sent).items;
+/// A node for each fragment. It adds the rows of their terms to the sites.
+fn fragment_graph(instance: &Instance<'_>, bars: &Bars, scale: &Scale, sites: &mut Sites) -> Numbered {
+    let is_directed = (0..sites.count).any(|a| (0..a).any(|b| sites.cost(a, b) != sites.cost(b, a)));
+    let mut numbered =
+        breadth_first(instance.m, &instance.traffic, |link| scale.weight(link.amount()), is_directed);
+    let resources = instance.sizes.len();
+    let mut node_sizes = vec![0; instance.m * resources];
+    for (r, sizes) in instance.sizes.iter().enumerate() {
+        let (shift, fragments) =
+            (size_shift(sizes), prefetched(&numbered.fragment_of, |&j| prefetch(sizes, j as usize)));
+        for (node, &j) in node_sizes.chunks_exact_mut(resources).zip(fragments) {
+            node[r] = -(-sizes[j as usize] >> shift) as i64;
+        }
     }
-    let shifts: Vec<u32> = instance.sizes.iter().map(|sizes| size_shift(sizes)).collect();
-    graph.sizes = (0..m)
-        .flat_map(|j| instance.needs(j).zip(&shifts).map(|(size, shift)| -(-size >> shift) as i64))
-        .collect();
-    graph.terms = terms(instance, bars, scale, &graph, sites);
-    for j in (0..m).take_while(|_| !instance.problem.apart.is_empty()) {
-        let conflicts = instance.apart.conflicts(j);
-        graph
-            .conflicts
-            .push(conflicts.map(|other| Conflict { other: other.fragment as u32, by_zone: other.by_zone }));
+    let (terms, conflicts) = (terms(instance, bars, scale, &numbered, sites), conflicts(instance, &numbered));
+    numbered.graph = Graph { resources, sizes: node_sizes, terms, conflicts, ..numbered.graph };
+    numbered
+}
+
+fn conflicts(instance: &Instance<'_>, Numbered { fragment_of, node_of, .. }: &Numbered) -> Rows<Conflict> {
+    let (mut conflicts, mut row) = (Rows::default(), Vec::new());
+    for &j in fragment_of.iter().take_while(|_| !instance.problem.apart.is_empty()) {
+        let others = instance.apart.conflicts(j as usize);
+        row.extend(others.map(|other| Conflict { other: node_of[other.fragment], by_zone: other.by_zone }));
+        // Apart groups may overlap.
+        row.sort_unstable();
+        row.dedup();
+        conflicts.push(row.drain(..));
     }
-    graph
+    conflicts
 }
 
 fn terms(
     instance: &Instance<'_>,
     bars: &Bars,
     scale: &Scale,
-    graph: &Graph,
+    Numbered { graph, fragment_of, .. }: &Numbered,
     sites: &mut Sites,
 ) -> Rows<Term> {
     let n = instance.n;
@@ -163,9 +174,9 @@ fn terms(
     if sites.kinds.is_empty() && !instance.problem.has_today {
         return terms;
     }
-    for j in 0..instance.m {
+    for (node, j) in fragment_of.iter().map(|&j| j as usize).enumerate() {
         terms.items.extend(instance.own.terms.row(j).iter().filter(|term| term.amount > 0));
-        let volume = || graph.edges(j).iter().map(|edge| i64::from(edge.weight)).sum();
+        let volume = || graph.edges(node).iter().map(|edge| i64::from(edge.weight)).sum();
         terms.items.extend(within.map(|row| Term { row, amount: volume() }));
         terms
             .items
@@ -174,41 +185,19 @@ fn terms(
             let add = || sites.add_row(RowKind::Move, (0..n).map(|site| (site != current).into()));
             terms.items.push(Term { row: *move_rows[current].get_or_insert_with(add), amount: 1 });
         }
-        terms.end_row();
+        terms.merge_and_end_row();
     }
     terms
 }
 
-/// Numbers the together groups in breadth-first order. Near nodes then have near numbers, which keeps a pass over the
-/// graph in the cache, and lets each thread take a range of nodes.
-fn breadth_first(graph: &Graph, instance: &Instance<'_>) -> Vec<u32> {
-    // One cell more, because a neighbour is written down before it is known to be new.
-    let (mut is_seen, mut order) = (vec![false; instance.m], vec![0; instance.m + 1]);
-    let (mut next, mut len) = (0, 0);
-    for root in 0..instance.m {
-        order[len] = root as u32;
-        len += usize::from(!std::mem::replace(&mut is_seen[root], true));
-        while next < len {
-            if next % PREFETCHED_NODES == 0 {
-                graph.prefetch(&order[next..len.min(next + PREFETCHED_NODES)]);
-            }
-            for edge in graph.edges(order[next] as usize) {
-                order[len] = edge.to;
-                len += usize::from(!std::mem::replace(&mut is_seen[edge.to as usize], true));
-            }
-            next += 1;
-        }
-    }
-    order.pop();
-    let mut node_of = vec![0; instance.m];
-    if instance.groups.len() == instance.m {
-        (0..).zip(order).for_each(|(node, fragment)| node_of[fragment as usize] = node);
-        return node_of;
-    }
-    let group_of = instance.group_of();
-    let is_first = |&fragment: &usize| instance.groups[group_of[fragment]][0] == fragment;
-    for (node, first) in (0..).zip(order.into_iter().map(|fragment| fragment as usize).filter(is_first)) {
-        instance.groups[group_of[first]].iter().for_each(|&fragment| node_of[fragment] = node);
-    }
-    node_of
+/// For each node, its together group. They are numbered in the order of their first nodes.
+fn number_groups(instance: &Instance<'_>, fragment_of: &[u32]) -> Vec<u32> {
+    let (group_of, mut numbers, mut count) = (instance.group_of(), vec![None; instance.groups.len()], 0);
+    let number = |&fragment: &u32| {
+        *numbers[group_of[fragment as usize]].get_or_insert_with(|| {
+            count += 1;
+            count - 1
+        })
+    };
+    fragment_of.iter().map(number).collect()
 }

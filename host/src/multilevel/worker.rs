@@ -1,5 +1,6 @@
 //! What one thread of the search carries: its random numbers, its budget and the threads that it may hand work to.
 
+use super::parameters::PARALLEL_NODES;
 use crate::random::Random;
 
 /// How far the search has come. The unit is work, of which a desktop core does about one in a nanosecond.
@@ -100,6 +101,11 @@ impl<'a> Worker<'a> {
         self.work = first.work.max(second.work);
         results.extend(more);
         results
+    }
+
+    /// How many threads are worth sharing a pass over this many nodes.
+    pub fn threads_for(&self, nodes: usize) -> usize {
+        self.threads.min(nodes / PARALLEL_NODES).max(1)
     }
 
     /// Runs a task for each of `count` equal parts.

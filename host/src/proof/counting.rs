@@ -15,6 +15,9 @@ const THRESHOLD_WORK: usize = 1_000_000;
 
 /// Why no placement exists, if counting shows it.
 pub(crate) fn infeasibility(instance: &Instance<'_>) -> Option<Infeasibility> {
+    if is_plainly_roomy(instance) {
+        return None;
+    }
     let census = Census::new(instance);
     let lack_of_room = |resource| census.too_large(resource).or_else(|| census.too_many(resource));
     census
@@ -24,6 +27,26 @@ pub(crate) fn infeasibility(instance: &Instance<'_>) -> Option<Infeasibility> {
         .or_else(|| (0..instance.sizes.len()).find_map(lack_of_room))
         .or_else(|| census.too_few_domains())
         .or_else(|| census.too_few_moves())
+}
+
+/// Whether capacity is the only rule, and first fit would pack each resource on its own. No count can then prove
+/// anything, which saves a census of a hundred bytes a fragment.
+fn is_plainly_roomy(instance: &Instance<'_>) -> bool {
+    let problem = instance.problem;
+    let has_rules = !instance.is_single
+        || instance.bars.classes.len() > 1
+        || !problem.together.is_empty()
+        || !problem.apart.is_empty()
+        || problem.max_moves.is_some()
+        || problem.max_data_moved.is_some();
+    let packs = |(sizes, capacities): (&Vec<i128>, &Vec<i128>)| {
+        let largest = sizes.iter().copied().max().unwrap_or(0);
+        // A site turns a fragment away only once it holds this much.
+        let surely_held = capacities.iter().map(|&capacity| capacity - largest + 1);
+        surely_held.clone().all(|held| held > 0)
+            && sizes.iter().sum::<i128>() <= surely_held.fold(0, i128::saturating_add)
+    };
+    !has_rules && instance.sizes.iter().zip(&instance.capacities).all(packs)
 }
 
 impl Census<'_> {

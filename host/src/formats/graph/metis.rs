@@ -8,6 +8,7 @@ use crate::model::column::Column;
 use crate::model::flows::Flows;
 use crate::model::value::Value;
 use crate::model::warning::{Warning, WarningKind};
+use crate::prefetch::{prefetch, prefetched};
 use crate::text::counted;
 
 const HEADER_HELP: &str =
@@ -174,6 +175,9 @@ impl Edges {
 
     fn tick_off_lower(&mut self, file: &str) -> Result<()> {
         let (receivers, amounts) = (self.traffic.receivers(), self.traffic.amounts());
+        for edge in prefetched(&self.lower, |edge| prefetch(&self.open, edge.neighbour as usize)) {
+            prefetch(receivers, self.open[edge.neighbour as usize][0] as usize);
+        }
         for &edge in &self.lower {
             let [row, end] = &mut self.open[edge.neighbour as usize];
             let has_weight =

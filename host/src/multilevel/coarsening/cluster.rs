@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::multilevel::graph::Graph;
 use crate::multilevel::parameters::*;
 use crate::multilevel::worker::Worker;
+use crate::prefetch::prefetch_all;
 use crate::random::Random;
 
 /// What may be put in one cluster.
@@ -40,7 +41,7 @@ struct Slot {
 /// of nodes on its own, which costs little where near nodes have near numbers.
 pub(crate) fn cluster(graph: &Graph, limits: &Limits<'_>, worker: &mut Worker<'_>) -> (Vec<u32>, usize) {
     let nodes = graph.nodes();
-    let parts = worker.threads.min(nodes / PARALLEL_NODES).max(1);
+    let parts = worker.threads_for(nodes);
     let found = worker.each_part(parts, |part, worker| {
         let mut clusters = Clusters::new(graph, limits, nodes * part / parts..nodes * (part + 1) / parts);
         clusters.grow(limits.fewest / parts, &mut worker.random);
@@ -89,6 +90,9 @@ impl<'a> Clusters<'a> {
         for start in starts {
             order.clear();
             order.extend(start as u32..nodes.min(start + SHUFFLED_NODES) as u32);
+            if self.graph.nodes() > CACHED_NODES {
+                order.iter().for_each(|&node| prefetch_all(self.graph.edges(self.first + node as usize)));
+            }
             random.shuffle(&mut order);
             for node in order.iter().map(|&node| node as usize) {
                 if self.count > fewest && self.is_alone(node) {

@@ -1,16 +1,15 @@
 //! Contracts each cluster to one node. Sizes, traffic, terms and conflicts add up.
 
-use crate::instance::Term;
 use crate::multilevel::graph::{Conflict, Edge, Graph};
-use crate::multilevel::parameters::{CONTRACTION_WORK, PARALLEL_NODES, PREFETCHED_NODES};
-use crate::multilevel::sites::add_own_costs;
+use crate::multilevel::parameters::{CACHED_NODES, CONTRACTION_WORK};
 use crate::multilevel::worker::Worker;
+use crate::prefetch::prefetch;
 use crate::rows::Rows;
 
 /// `cluster_of` numbers the clusters from 0 to `clusters`. Each thread builds a range of the new nodes.
 pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worker: &mut Worker<'_>) -> Graph {
     let members = Rows::inverse(cluster_of, clusters);
-    let parts = worker.threads.min(graph.nodes() / PARALLEL_NODES).max(1);
+    let parts = worker.threads_for(graph.nodes());
     let build = |part: usize, worker: &mut Worker<'_>| {
         let range = clusters * part / parts..clusters * (part + 1) / parts;
         // The first part has the others appended to it.
@@ -23,9 +22,10 @@ pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worke
         };
         let mut merger = EdgeMerger { merged: vec![Edge::default()], slot_of: vec![0; clusters], base: 1 };
         for cluster in range {
-            if cluster % PREFETCHED_NODES == 0 {
-                let end = members.range((cluster + PREFETCHED_NODES).min(clusters) - 1).end;
-                graph.prefetch(&members.items[members.range(cluster).start..end]);
+            if graph.nodes() > CACHED_NODES {
+                members
+                    .range(cluster)
+                    .for_each(|at| prefetch_members(graph, &members.items[at..], cluster_of));
             }
             let members = members.row(cluster);
             for resource in 0..graph.resources {
@@ -33,7 +33,8 @@ pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worke
             }
             merger.add(&mut coarse, graph, members, cluster, cluster_of);
             if !graph.terms.is_empty() {
-                add_terms(&mut coarse.terms, graph, members);
+                members.iter().for_each(|&node| coarse.terms.items.extend(graph.terms.row(node as usize)));
+                coarse.terms.merge_and_end_row();
             }
             if !graph.conflicts.is_empty() {
                 add_conflicts(&mut coarse.conflicts, graph, members, cluster as u32, cluster_of);
@@ -47,6 +48,14 @@ pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worke
     parts.for_each(|part| coarse.append(part));
     coarse.edges.items.shrink_to_fit();
     coarse
+}
+
+#[inline(always)]
+fn prefetch_members(graph: &Graph, coming: &[u32], cluster_of: &[u32]) {
+    if let Some(node) = graph.prefetch(coming) {
+        prefetch(&graph.sizes, node * graph.resources);
+        graph.edges(node).iter().for_each(|edge| prefetch(cluster_of, edge.to as usize));
+    }
 }
 
 /// Adds up the edges of one cluster after another, without a branch that depends on the data.
@@ -101,24 +110,6 @@ impl EdgeMerger {
         coarse.edges.end_row();
         self.base += len;
     }
-}
-
-fn add_terms(terms: &mut Rows<Term>, graph: &Graph, members: &[u32]) {
-    let start = terms.items.len();
-    members.iter().for_each(|&node| terms.items.extend(graph.terms.row(node as usize)));
-    terms.items[start..].sort_unstable_by_key(|term| term.row);
-    let mut kept = start;
-    for at in start..terms.items.len() {
-        let term = terms.items[at];
-        if kept > start && terms.items[kept - 1].row == term.row {
-            terms.items[kept - 1].amount = add_own_costs(terms.items[kept - 1].amount, term.amount);
-        } else {
-            terms.items[kept] = term;
-            kept += 1;
-        }
-    }
-    terms.items.truncate(kept);
-    terms.end_row();
 }
 
 fn add_conflicts(

@@ -29,9 +29,7 @@ pub(super) fn coarsen(
 ) -> Option<Level> {
     let shrinks_to = |nodes: usize| (nodes as f64) < graph.nodes() as f64 * LEAST_SHRINKAGE;
     // With a placement at hand and no time to come back up, what time there is goes on refining this level.
-    if !shrinks_to(fewest)
-        || !labels.is_empty() && Effort::cycles_in(worker.left(), graph) < LEAST_CYCLES_TO_COARSEN
-    {
+    if !shrinks_to(fewest) || !labels.is_empty() && !has_time_to_coarsen(graph, worker) {
         return None;
     }
     let (bulks, allowed) = (bulks(graph), allowed_sites(graph, sites));
@@ -42,6 +40,12 @@ pub(super) fn coarsen(
         worker,
     );
     shrinks_to(nodes).then(|| Level { graph: contract(graph, &node_of, nodes, worker), node_of })
+}
+
+/// Whether what is left of the budget would take a child down the levels and up again.
+pub(super) fn has_time_to_coarsen(graph: &Graph, worker: &Worker<'_>) -> bool {
+    let threads = worker.threads_for(graph.nodes()).min(MOST_CYCLE_SPEEDUP);
+    Effort::cycles_in(worker.left(), graph) * threads as f64 >= LEAST_CYCLES_TO_COARSEN
 }
 
 /// Each node's sizes as one number, of which the mean is about 1.

@@ -26,8 +26,12 @@ pub(super) fn refine<'a>(
     effort: Effort,
     worker: &mut Worker<'_>,
 ) -> Partition<'a> {
-    let parts = worker.threads.min(graph.nodes() / PARALLEL_NODES).min(sites.count / PARALLEL_SITES);
-    if parts < 2 || sites.move_limit.is_some() || worker.is_past_deadline() {
+    let parts = worker.threads_for(graph.nodes()).min(sites.count / PARALLEL_SITES);
+    if parts < 2
+        || sites.move_limit.is_some()
+        || worker.is_past_deadline()
+        || !sharing_pays(graph, &placement, effort, parts)
+    {
         return refine_alone(graph, sites, &placement, effort, worker);
     }
     // Each thread refines within a group of sites. What is left is the boundary between the groups.
@@ -51,6 +55,21 @@ pub(super) fn refine<'a>(
     let seeds = partition.boundary.iter().copied().filter(is_on_seam).collect();
     fm::refine_from(&mut partition, seeds, effort.fm_rounds, worker);
     partition
+}
+
+/// Whether `parts` threads would save more than it takes to copy out their subproblems. Refiners work on the boundary,
+/// which on a large mesh is a few nodes in a hundred.
+fn sharing_pays(graph: &Graph, placement: &[u16], effort: Effort, parts: usize) -> bool {
+    let sample = (0..graph.nodes()).step_by(graph.nodes() / BOUNDARY_SAMPLES + 1);
+    let is_on_boundary = |&node: &usize| {
+        !graph.terms.row(node).is_empty()
+            || graph.edges(node).iter().any(|edge| placement[edge.to as usize] != placement[node])
+    };
+    let boundary = sample.clone().filter(is_on_boundary).count() as f64 / sample.len() as f64;
+    // All of these are for each node, edge and term.
+    let flows = if effort.has_flows { FLOW_WORK_LIMIT as f64 } else { 0.0 };
+    let refining = flows + boundary * (BOUNDARY_FM_WORK + BOUNDARY_SWEEP_WORK * effort.sweeps as f64);
+    (refining + SHARING_WORK) / (parts as f64) < refining
 }
 
 fn refine_alone<'a>(

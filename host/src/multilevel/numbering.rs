@@ -1,0 +1,129 @@
+//! Makes a graph of the traffic, with its nodes in breadth-first order. Near nodes then have near numbers, which keeps
+//! each later pass in the cache, and lets each thread take a range of nodes.
+//!
+//! This is the one pass of the search that follows the user's numbering, so it is bound by cache misses.
+
+use std::cmp::Ordering;
+
+use super::graph::{Edge, Graph};
+use super::parameters::PREFETCH_STEP;
+use crate::instance::Link;
+use crate::prefetch::{prefetch, prefetch_all};
+use crate::rows::Rows;
+
+const UNSEEN: u32 = u32::MAX;
+
+pub(super) struct Numbered {
+    /// A node for each fragment, with nothing yet but its edges.
+    pub graph: Graph,
+    /// For each node.
+    pub fragment_of: Vec<u32>,
+    /// For each fragment.
+    pub node_of: Vec<u32>,
+}
+
+/// `links` are in order, with no pair twice. `weight` gives a link's part of its edge's weight.
+pub(super) fn breadth_first(
+    fragments: usize,
+    links: &[Link],
+    weight: impl Fn(Link) -> u32 + Copy,
+    is_directed: bool,
+) -> Numbered {
+    let traffic = Traffic::new(fragments, links, weight);
+    let mut graph = Graph { edges: Rows::with_capacity(fragments, 2 * links.len()), ..Graph::default() };
+    graph.sent.reserve_exact(if is_directed { 2 * links.len() } else { 0 });
+    // The queue has one cell more, because a neighbour is written down before it is known to be new.
+    let (mut queue, mut node_of) = (vec![0; fragments + 1], vec![UNSEEN; fragments]);
+    let (mut len, mut root) = (0, 0);
+    for node in 0..fragments {
+        if node == len {
+            root += node_of[root..].iter().take_while(|&&node| node != UNSEEN).count();
+            (queue[node], node_of[root], len) = (root as u32, node as u32, len + 1);
+        }
+        traffic.prefetch(&queue[node..len], &node_of);
+        traffic.neighbours(queue[node] as usize, weight, |neighbour, sent, received| {
+            let known = node_of[neighbour];
+            let to = known.min(len as u32);
+            (queue[len], node_of[neighbour]) = (neighbour as u32, to);
+            len += usize::from(known == UNSEEN);
+            graph.edges.items.push(Edge { to, weight: sent + received });
+            if is_directed {
+                graph.sent.push(sent);
+            }
+        });
+        graph.edges.end_row();
+    }
+    queue.pop();
+    Numbered { graph, fragment_of: queue, node_of }
+}
+
+/// The links by sender and by receiver. Those of one fragment are in order of their other ends.
+struct Traffic<'a> {
+    links: &'a [Link],
+    /// Where each sender's links start, and where the last one's end.
+    starts: Vec<u32>,
+    /// Each edge leads back to a sender.
+    received: Rows<Edge>,
+}
+
+impl<'a> Traffic<'a> {
+    fn new(fragments: usize, links: &'a [Link], weight: impl Fn(Link) -> u32 + Copy) -> Self {
+        let mut starts = vec![0; fragments + 1];
+        links.iter().for_each(|link| starts[link.from() + 1] += 1);
+        (1..starts.len()).for_each(|sender| starts[sender] += starts[sender - 1]);
+        let back = move |&link: &Link| (link.to(), Edge { to: link.from() as u32, weight: weight(link) });
+        Self { links, starts, received: Rows::gather(fragments, links.iter().map(back)) }
+    }
+
+    #[inline(always)]
+    fn sent(&self, fragment: usize) -> &[Link] {
+        &self.links[self.starts[fragment] as usize..self.starts[fragment + 1] as usize]
+    }
+
+    /// Visits each neighbour once, with the weights that the fragment sends to it and receives from it.
+    #[inline(always)]
+    fn neighbours(
+        &self,
+        fragment: usize,
+        weight: impl Fn(Link) -> u32,
+        mut visit: impl FnMut(usize, u32, u32),
+    ) {
+        let (mut sent, mut received) = (self.sent(fragment), &self.received[fragment]);
+        while let ([link, later_links @ ..], [edge, later_edges @ ..]) = (sent, received) {
+            match link.to().cmp(&(edge.to as usize)) {
+                Ordering::Less => {
+                    visit(link.to(), weight(*link), 0);
+                    sent = later_links;
+                }
+                Ordering::Greater => {
+                    visit(edge.to as usize, 0, edge.weight);
+                    received = later_edges;
+                }
+                Ordering::Equal => {
+                    visit(link.to(), weight(*link), edge.weight);
+                    (sent, received) = (later_links, later_edges);
+                }
+            }
+        }
+        received.iter().for_each(|edge| visit(edge.to as usize, 0, edge.weight));
+        sent.iter().for_each(|&link| visit(link.to(), weight(link), 0));
+    }
+
+    /// Fetches what the fragments that are soon to come will need, in three steps of which each needs the last.
+    #[inline(always)]
+    fn prefetch(&self, coming: &[u32], node_of: &[u32]) {
+        let in_steps = |steps: usize| coming.get(steps * PREFETCH_STEP).map(|&fragment| fragment as usize);
+        if let Some(fragment) = in_steps(3) {
+            prefetch(&self.starts, fragment);
+            self.received.prefetch_range(fragment);
+        }
+        if let Some(fragment) = in_steps(2) {
+            prefetch_all(self.sent(fragment));
+            prefetch_all(&self.received[fragment]);
+        }
+        if let Some(fragment) = in_steps(1) {
+            self.sent(fragment).iter().for_each(|link| prefetch(node_of, link.to()));
+            self.received[fragment].iter().for_each(|edge| prefetch(node_of, edge.to as usize));
+        }
+    }
+}
