@@ -110,9 +110,12 @@ impl Cycle<'_> {
                     .zip(&node_of)
                     .for_each(|(label, &node)| coarse_labels[node as usize] = label);
                 let relaxed = relaxed(&coarse, self.sites);
-                let placement = self
-                    .run(&coarse, relaxed.as_ref().unwrap_or(self.sites), coarse_labels, worker)
-                    .placement;
+                // Where the coarse levels are dense, they would take all there is and leave this one unrefined.
+                let reserve = (RESERVED_WORK * graph.volume())
+                    .min((RESERVED_SHARE * worker.left_to_deadline() as f64) as u64);
+                let placement = worker.reserving(reserve, |worker| {
+                    self.run(&coarse, relaxed.as_ref().unwrap_or(self.sites), coarse_labels, worker).placement
+                });
                 node_of.into_iter().map(|node| placement[node as usize]).collect()
             }
             None if labels.is_empty() => (self.start)(graph, sites, worker),
@@ -157,12 +160,19 @@ fn bisect_recursively(graph: &Graph, sites: &Sites, effort: Effort, worker: &mut
     let groups = hierarchy::halves(sites, &mut worker.random);
     let depth = f64::from(sites.count.next_power_of_two().ilog2());
     let halves = multisection::merge_sites(graph, sites, &groups, 1.0 / depth);
-    let mut best = fresh(graph, &halves, effort, worker);
-    // The first cuts are the dearest, and there are few of them.
-    for _ in 1..(BISECTIONS_PER_DEPTH * depth) as usize {
-        best = best.or(fresh(graph, &halves, effort, worker));
-    }
-    let half_of = best.placement;
+    let reserve = (1.0 - BISECTION_SHARE / depth).max(0.0) * worker.left_to_deadline() as f64;
+    let half_of = worker.reserving(reserve as u64, |worker| {
+        let began = worker.now();
+        let mut best = fresh(graph, &halves, effort, worker);
+        let work = worker.now().saturating_sub(began);
+        // The first cuts are the dearest, and there are few of them.
+        for _ in 1..(BISECTIONS_PER_DEPTH * depth) as usize {
+            if worker.left_to_deadline() > work {
+                best = best.or(fresh(graph, &halves, effort, worker));
+            }
+        }
+        best.placement
+    });
     multisection::solve_groups(graph, sites, &groups, &half_of, worker, |graph, sites, worker| {
         bisect_recursively(graph, sites, effort, worker)
     })

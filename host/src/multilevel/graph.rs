@@ -1,6 +1,6 @@
 //! One level of the traffic graph. A node is a set of fragments that move as one.
 
-use super::parameters::PREFETCH_STEP;
+use super::parameters::{PREFETCH_STEP, SAMPLED_NODES};
 use super::sites::add_own_costs;
 use crate::instance::Term;
 use crate::prefetch::prefetch_all;
@@ -67,6 +67,11 @@ impl Graph {
         in_steps(3).into_iter().for_each(|node| self.edges.prefetch_range(node));
         in_steps(2).into_iter().for_each(|node| prefetch_all(self.edges(node)));
         in_steps(1)
+    }
+
+    /// Evenly spaced nodes, by which to judge the whole.
+    pub fn sample(&self) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
+        (0..self.nodes()).step_by(self.nodes() / SAMPLED_NODES + 1)
     }
 
     /// By resource.

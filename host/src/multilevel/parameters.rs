@@ -28,6 +28,8 @@ pub const PARTITION_WORK: u64 = 3;
 pub const FM_WORK: u64 = 30;
 pub const ANNEALING_WORK: u64 = 12;
 pub const FLOW_WORK: u64 = 8;
+/// For each connection that a move scans in its neighbours' lists.
+pub const SCANNING_WORK: u64 = 1;
 /// A whole cycle with FM alone, for each node, edge and term of the finest level.
 pub const QUICK_CYCLE_WORK: u64 = 150;
 /// With no limit: this many cycles, within a few seconds' work, but never fewer than a good first answer takes.
@@ -48,11 +50,14 @@ pub const LEAST_COST_FACTOR: i64 = 64;
 pub const PARALLEL_NODES: usize = 20_000;
 pub const PARALLEL_SITES: usize = 4;
 /// Whether threads share a level's refinement: the work of FM and of a sweep of annealing for each node and edge on the
-/// boundary, against that of making subproblems for each in the graph. The boundary is judged from this many nodes.
+/// boundary, against that of making subproblems for each in the graph.
 pub const BOUNDARY_FM_WORK: f64 = 100.0;
 pub const BOUNDARY_SWEEP_WORK: f64 = 5.0;
 pub const SHARING_WORK: f64 = 20.0;
-pub const BOUNDARY_SAMPLES: usize = 1024;
+/// Enough to tell a share of the nodes or edges to within a few hundredths.
+pub const SAMPLED_NODES: usize = 1024;
+/// Threads cluster ranges of nodes only if at most this part of the edges runs between ranges.
+pub const MOST_CROSSING_EDGES: f64 = 0.2;
 /// With this many cycles, a child for each thread does more than all threads on one child.
 pub const BROOD_CYCLES: f64 = 8.0;
 /// Each child in the making has its own levels, so together they get at most this many nodes and edges: about 2 GB.
@@ -96,6 +101,8 @@ pub const GROWING_TRIES: f64 = 6.0;
 pub const GROWING_FM_ROUNDS: usize = 2;
 /// A bisection is repeated this often for each level of bisections from it on down.
 pub const BISECTIONS_PER_DEPTH: f64 = 0.5;
+/// With its repeats, it takes at most this many times an even share of what is left for those levels.
+pub const BISECTION_SHARE: f64 = 2.0;
 /// How often a start ignores the distances until it has cut the graph.
 pub const EQUIDISTANT_CHANCE: f64 = 0.4;
 /// Groups of sites are a level of a hierarchy if they are this many times farther apart than across.
@@ -117,6 +124,9 @@ pub const PERMUTATION_STEPS: u64 = 8;
 
 // The effort of a cycle.
 
+/// Coarser levels must leave a level this much work for each node, edge and term, but at most this part of what is left.
+pub const RESERVED_WORK: u64 = 150;
+pub const RESERVED_SHARE: f64 = 0.3;
 /// Below this many cycles, tries and rounds of FM are cut in proportion, down to this part.
 pub const THOROUGH_CYCLES: f64 = 2.0;
 pub const LEAST_THOROUGHNESS: f64 = 0.34;
@@ -137,6 +147,8 @@ pub const FLOW_CHANCE: f64 = 0.3;
 pub const FM_ROUNDS: f64 = 4.0;
 /// No search starts at a node whose best move would cut this part of its traffic more.
 pub const HOPELESS_SEED: f64 = 0.5;
+/// A node with more edges is dear to move and move back. It starts no search uphill, and is tried once in a round.
+pub const HUB_DEGREE: usize = 20;
 /// A search goes on for at least and at most this many moves after its last gain.
 pub const LEAST_FRUITLESS_MOVES: f64 = 4.0;
 pub const MOST_FRUITLESS_MOVES: f64 = 100.0;

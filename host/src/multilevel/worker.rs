@@ -17,7 +17,7 @@ pub(crate) struct Worker<'a> {
     work: u64,
     /// The position at which the task in hand should be done.
     end: u64,
-    /// The position at which the whole search ends.
+    /// The position at which it must be: the end of the whole search, less what is reserved for later tasks.
     deadline: u64,
 }
 
@@ -47,6 +47,19 @@ impl<'a> Worker<'a> {
     /// Whether even the work that a cycle can least do without has to be left out.
     pub fn is_past_deadline(&self) -> bool {
         self.now() >= self.deadline
+    }
+
+    pub fn left_to_deadline(&self) -> u64 {
+        self.deadline.saturating_sub(self.now())
+    }
+
+    /// Runs a task with an earlier deadline, so that it leaves this much for what follows it.
+    pub fn reserving<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
+        let deadline = self.deadline;
+        self.deadline = deadline.saturating_sub(work);
+        let result = self.until(self.end.min(self.deadline), task);
+        self.deadline = deadline;
+        result
     }
 
     /// Runs a task that should be done within `work`, and before the task in hand.

@@ -1,6 +1,7 @@
 //! Size-limited clustering: each node that is still alone joins the neighbouring cluster that it talks to most for
 //! that cluster's size, by the rating traffic² / size.
 
+use std::iter::successors;
 use std::ops::Range;
 
 use crate::multilevel::graph::Graph;
@@ -38,10 +39,10 @@ struct Slot {
 }
 
 /// The cluster of each node, numbered in the nodes' order, and the number of clusters. Each thread clusters a range
-/// of nodes on its own, which costs little where near nodes have near numbers.
+/// of nodes on its own, where near nodes have near numbers.
 pub(crate) fn cluster(graph: &Graph, limits: &Limits<'_>, worker: &mut Worker<'_>) -> (Vec<u32>, usize) {
     let nodes = graph.nodes();
-    let parts = worker.threads_for(nodes);
+    let parts = local_ranges(graph, worker.threads_for(nodes));
     let found = worker.each_part(parts, |part, worker| {
         let mut clusters = Clusters::new(graph, limits, nodes * part / parts..nodes * (part + 1) / parts);
         clusters.grow(limits.fewest / parts, &mut worker.random);
@@ -54,6 +55,25 @@ pub(crate) fn cluster(graph: &Graph, limits: &Limits<'_>, worker: &mut Worker<'_
         count += more;
     }
     (cluster_of, count as usize)
+}
+
+/// Up to `most` equal ranges of nodes, with few edges between them. A node cannot join a cluster in another range, and
+/// in a small-world graph that would hide half of its neighbours.
+fn local_ranges(graph: &Graph, most: usize) -> usize {
+    let are_local = |&ranges: &usize| {
+        let range = |node: usize| node as u64 * ranges as u64 / graph.nodes() as u64;
+        let (mut crossing, mut all) = (0, 0);
+        for node in graph.sample() {
+            let edges = graph.edges(node);
+            crossing += edges.iter().filter(|edge| range(edge.to as usize) != range(node)).count();
+            all += edges.len();
+        }
+        crossing as f64 <= MOST_CROSSING_EDGES * all as f64
+    };
+    successors(Some(most), |ranges| Some(ranges / 2))
+        .take_while(|&ranges| ranges > 1)
+        .find(are_local)
+        .unwrap_or(1)
 }
 
 /// The clusters of a range of nodes, which it numbers from 0.

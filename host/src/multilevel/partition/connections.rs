@@ -1,6 +1,7 @@
 //! Each node's traffic with each site that it has neighbours on, kept up to date as they move.
 
 use super::{Node, Partition, UNLISTED};
+use crate::multilevel::parameters::SCANNING_WORK;
 
 /// A node's traffic with its neighbours on one site.
 #[derive(Clone, Copy, Default)]
@@ -44,6 +45,11 @@ impl Partition<'_> {
         &self.connections[start as usize..][..usize::from(len)]
     }
 
+    /// The work of updating lists since the last call. Next to a hub, that is most of a move's.
+    pub fn take_work(&mut self) -> u64 {
+        SCANNING_WORK * std::mem::take(&mut self.scanned)
+    }
+
     /// Updates the neighbours of a node that has moved.
     #[inline(always)]
     pub(super) fn shift(&mut self, node: usize, from: u32, to: u32) {
@@ -56,6 +62,7 @@ impl Partition<'_> {
             let (list, mut len) =
                 (&mut self.connections[neighbour.start as usize..], usize::from(neighbour.len));
             let (mut old, mut new) = (0, len);
+            self.scanned += len as u64;
             for (slot, connection) in list[..len].iter().enumerate() {
                 old = if connection.site == from { slot } else { old };
                 new = if connection.site == to { slot } else { new };
@@ -88,6 +95,7 @@ impl Partition<'_> {
             }
             let (start, mut len) = (neighbour.start as usize, usize::from(neighbour.len));
             let (list, sent) = (&mut self.connections[start..], &mut self.sent[start..]);
+            self.scanned += len as u64;
             let old = list[..len].iter().position(|connection| connection.site == from).unwrap_or(0);
             list[old].weight -= edge.weight;
             sent[old] -= received;

@@ -45,6 +45,8 @@ pub(crate) struct Partition<'a> {
     connections: Vec<Connection>,
     /// For each connection of a directed graph, the part of its weight that leaves the node.
     sent: Vec<u32>,
+    /// Connections that moves have looked at, and that are not yet counted as work.
+    scanned: u64,
     /// Node × site, or empty.
     own_costs: Vec<i64>,
     /// Site × resource; negative where a site is overfull.
@@ -71,6 +73,7 @@ impl<'a> Partition<'a> {
             nodes: Vec::new(),
             connections: Vec::new(),
             sent: Vec::new(),
+            scanned: 0,
             own_costs: own_cost_matrix(graph, sites),
             room: Vec::new(),
             per_size: graph.total_sizes().into_iter().map(|total| 1.0 / mean_size(total)).collect(),

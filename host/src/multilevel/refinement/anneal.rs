@@ -62,7 +62,7 @@ pub(crate) fn refine(partition: &mut Partition<'_>, sweeps: usize, heat: f64, wo
                 work += 2 + partition.graph.edges(node).len() as u64;
             }
         }
-        worker.count(ANNEALING_WORK * work);
+        worker.count(ANNEALING_WORK * work + partition.take_work());
     }
 }
 

@@ -22,20 +22,27 @@ pub(super) fn refine_from(
     worker: &mut Worker<'_>,
 ) {
     let nodes = partition.graph.nodes();
-    let mut search =
-        Search { heap: Heap::new(nodes), moved_in: vec![0; nodes], number: 0, moves: Vec::new() };
+    let mut search = Search {
+        heap: Heap::new(nodes),
+        locked_until: vec![0; nodes],
+        number: 0,
+        round_end: 0,
+        moves: Vec::new(),
+    };
     for _ in 0..rounds {
         let (before, first_search, mut kept) = (partition.cost, search.number + 1, Vec::new());
+        search.round_end += seeds.len() as u32;
         seeds.chunks_mut(SHUFFLED_NODES).for_each(|seeds| worker.random.shuffle(seeds));
         for (at, &seed) in seeds.iter().enumerate() {
             if at % SEEDS_BETWEEN_CHECKS == 0 && worker.is_past_deadline() {
                 return;
             }
-            if search.moved_in[seed as usize] < first_search {
-                worker.count(FM_WORK * search.run(partition, seed as usize));
+            if search.locked_until[seed as usize] < first_search {
+                worker.count(FM_WORK * search.run(partition, seed as usize) + partition.take_work());
                 kept.extend(search.moves.iter().map(|&(node, ..)| node));
             }
         }
+        search.number = search.round_end;
         if partition.cost == before {
             return;
         }
@@ -49,9 +56,11 @@ pub(super) fn refine_from(
 
 struct Search {
     heap: Heap,
-    /// For each node, the last search that moved it.
-    moved_in: Vec<u32>,
+    /// For each node, the last search that may not move it again.
+    locked_until: Vec<u32>,
     number: u32,
+    /// No search of this round has a higher number.
+    round_end: u32,
     /// Each node that moved, the site that it left, and its delta.
     moves: Vec<(u32, u16, i64)>,
 }
@@ -63,16 +72,15 @@ impl Search {
         self.moves.clear();
         let (graph, mut looks) = (partition.graph, 1);
         let (mut best_cost, mut best_length, mut trend) = (partition.cost, 0, Trend::default());
+        let is_hub = |node: usize| graph.edges(node).len() > HUB_DEGREE;
         partition.list(seed);
         let Some((to, delta)) = partition.best_move(seed, |site| partition.fits(seed, site)) else {
             return looks;
         };
         // A node that is tied far more to its own site than to the other starts no gain.
         let volume: i64 = partition.connections(seed).iter().map(|c| i64::from(c.weight)).sum();
-        if delta > 0
-            && delta as f64
-                > HOPELESS_SEED * volume as f64 * partition.sites.cost(partition.site(seed), to) as f64
-        {
+        let hopeless = HOPELESS_SEED * volume as f64 * partition.sites.cost(partition.site(seed), to) as f64;
+        if delta > 0 && (delta as f64 > hopeless || is_hub(seed)) {
             return looks;
         }
         self.heap.set(seed, delta);
@@ -87,7 +95,7 @@ impl Search {
                 continue;
             }
             self.heap.pop();
-            self.moved_in[node] = self.number;
+            self.locked_until[node] = if is_hub(node) { self.round_end } else { self.number };
             if partition.cost + delta > best_cost && trend.is_hopeless_after(delta) {
                 break;
             }
@@ -104,7 +112,7 @@ impl Search {
             }
             looks += graph.edges(node).len() as u64;
             for neighbour in graph.edges(node).iter().map(|edge| edge.to as usize) {
-                if self.moved_in[neighbour] != self.number
+                if self.locked_until[neighbour] < self.number
                     && partition.site(neighbour) != to
                     && partition.fits(neighbour, to)
                 {

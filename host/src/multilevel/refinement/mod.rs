@@ -60,7 +60,7 @@ pub(super) fn refine<'a>(
 /// Whether `parts` threads would save more than it takes to copy out their subproblems. Refiners work on the boundary,
 /// which on a large mesh is a few nodes in a hundred.
 fn sharing_pays(graph: &Graph, placement: &[u16], effort: Effort, parts: usize) -> bool {
-    let sample = (0..graph.nodes()).step_by(graph.nodes() / BOUNDARY_SAMPLES + 1);
+    let sample = graph.sample();
     let is_on_boundary = |&node: &usize| {
         !graph.terms.row(node).is_empty()
             || graph.edges(node).iter().any(|edge| placement[edge.to as usize] != placement[node])
