@@ -1,6 +1,6 @@
 //! One level of the traffic graph. A node is a set of fragments that move as one.
 
-use super::parameters::{PREFETCH_STEP, SAMPLED_NODES};
+use super::parameters::{CACHED_NODES, PREFETCH_STEP, SAMPLED_NODES};
 use super::sites::add_own_costs;
 use crate::instance::Term;
 use crate::prefetch::prefetch_all;
@@ -57,6 +57,12 @@ impl Graph {
     #[inline(always)]
     pub fn is_directed(&self) -> bool {
         !self.sent.is_empty()
+    }
+
+    /// If it does, prefetching would only cost time.
+    #[inline(always)]
+    pub fn fits_cache(&self) -> bool {
+        self.nodes() <= CACHED_NODES
     }
 
     /// For a pass that visits nodes out of order: fetches the edges of those that are soon to come into the cache.

@@ -66,7 +66,7 @@ pub const BROOD_VOLUME: u64 = 100_000_000;
 pub const SHUFFLED_NODES: usize = 1024;
 /// Nodes between the steps of a prefetch, each of which needs the last one's data. They take about one load from memory.
 pub const PREFETCH_STEP: usize = 6;
-/// A graph of up to this many nodes stays in the cache, so prefetching would only cost time.
+/// A graph of up to this many nodes stays in the cache.
 pub const CACHED_NODES: usize = 20_000;
 /// Own costs are kept for each node and site where that takes at most this many cells for each term.
 pub const CELLS_PER_TERM: usize = 16;

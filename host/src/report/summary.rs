@@ -111,18 +111,17 @@ pub(crate) fn summary(solution: &Solution<'_>) -> String {
     let mut text: String =
         headline(solution).iter().map(|(label, value)| format!("{label:13}{}\n", printable(value))).collect();
     let Some(best) = &solution.best else { return text };
-    let mut section = |header: Vec<&str>,
-                       rows: &mut dyn Iterator<Item = Vec<String>>,
-                       most: usize,
-                       whole: &str| {
-        let header = header.into_iter().map(str::to_owned).collect();
-        text += &format!("\n{}", columns([header].into_iter().chain(rows.take(most))));
-        // Counting the rest would format each row.
-        match rows.size_hint().1.filter(|&most| most == rows.size_hint().0).unwrap_or_else(|| rows.count()) {
-            0 => {}
-            more => text += &format!("… and {more} more; {whole} has them all\n"),
-        }
-    };
+    let mut section =
+        |header: Vec<&str>, rows: &mut dyn Iterator<Item = Vec<String>>, most: usize, whole: &str| {
+            let header = header.into_iter().map(str::to_owned).collect();
+            text += &format!("\n{}", columns([header].into_iter().chain(rows.take(most))));
+            // Where their number is known, the rest need not be formatted to be counted.
+            let (least, most) = rows.size_hint();
+            match if most == Some(least) { least } else { rows.count() } {
+                0 => {}
+                more => text += &format!("… and {more} more; {whole} has them all\n"),
+            }
+        };
     if !best.is_feasible() {
         let mut violations = best.violations.iter().map(|violation| vec![violation.to_string()]);
         section(vec!["what it breaks"], &mut violations, VIOLATIONS, "--json");

@@ -110,7 +110,7 @@ impl<'a> Clusters<'a> {
         for start in starts {
             order.clear();
             order.extend(start as u32..nodes.min(start + SHUFFLED_NODES) as u32);
-            if self.graph.nodes() > CACHED_NODES {
+            if !self.graph.fits_cache() {
                 order.iter().for_each(|&node| prefetch_all(self.graph.edges(self.first + node as usize)));
             }
             random.shuffle(&mut order);

@@ -1,7 +1,7 @@
 //! Contracts each cluster to one node. Sizes, traffic, terms and conflicts add up.
 
 use crate::multilevel::graph::{Conflict, Edge, Graph};
-use crate::multilevel::parameters::{CACHED_NODES, CONTRACTION_WORK};
+use crate::multilevel::parameters::CONTRACTION_WORK;
 use crate::multilevel::worker::Worker;
 use crate::prefetch::prefetch;
 use crate::rows::Rows;
@@ -22,7 +22,7 @@ pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worke
         };
         let mut merger = EdgeMerger { merged: vec![Edge::default()], slot_of: vec![0; clusters], base: 1 };
         for cluster in range {
-            if graph.nodes() > CACHED_NODES {
+            if !graph.fits_cache() {
                 members
                     .range(cluster)
                     .for_each(|at| prefetch_members(graph, &members.items[at..], cluster_of));

@@ -2,6 +2,7 @@
 
 use super::{Node, Partition, UNLISTED};
 use crate::multilevel::parameters::SCANNING_WORK;
+use crate::prefetch::prefetch;
 
 /// A node's traffic with its neighbours on one site.
 #[derive(Clone, Copy, Default)]
@@ -48,6 +49,13 @@ impl Partition<'_> {
     /// The work of updating lists since the last call. Next to a hub, that is most of a move's.
     pub fn take_work(&mut self) -> u64 {
         SCANNING_WORK * std::mem::take(&mut self.scanned)
+    }
+
+    /// Fetches what a move of the node updates, so that those cache misses overlap.
+    #[inline(always)]
+    pub(super) fn prefetch_neighbours(&self, node: usize) {
+        let neighbours = self.graph.edges(node).iter().map(|edge| edge.to as usize);
+        neighbours.for_each(|other| prefetch(&self.connections, self.nodes[other].start as usize));
     }
 
     /// Updates the neighbours of a node that has moved.

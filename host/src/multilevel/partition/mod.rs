@@ -285,6 +285,9 @@ impl<'a> Partition<'a> {
             assert_eq!(delta, self.delta_by_edges(node, to));
         }
         let (graph, from) = (self.graph, self.site(node));
+        if !graph.fits_cache() {
+            self.prefetch_neighbours(node);
+        }
         self.cost += delta;
         self.moves_left -= self.more_moves(node, to);
         self.nodes[node].site = to as u16;

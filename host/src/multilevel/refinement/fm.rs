@@ -5,6 +5,7 @@ use super::heap::Heap;
 use crate::multilevel::parameters::*;
 use crate::multilevel::partition::Partition;
 use crate::multilevel::worker::Worker;
+use crate::prefetch::prefetch;
 
 /// Runs up to `rounds` rounds. After the first, searches start only around the moves that were kept.
 pub(crate) fn refine(partition: &mut Partition<'_>, rounds: usize, worker: &mut Worker<'_>) {
@@ -100,6 +101,13 @@ impl Search {
                 break;
             }
             self.moves.push((node as u32, partition.site(node) as u16, delta));
+            if !graph.fits_cache() {
+                for neighbour in graph.edges(node).iter().map(|edge| edge.to as usize) {
+                    prefetch(&self.locked_until, neighbour);
+                    prefetch(&graph.sizes, neighbour * graph.resources);
+                    self.heap.prefetch(neighbour);
+                }
+            }
             partition.apply(node, to, delta);
             if partition.cost < best_cost {
                 (best_cost, best_length, trend) = (partition.cost, self.moves.len(), Trend::default());

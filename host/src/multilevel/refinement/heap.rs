@@ -1,5 +1,7 @@
 //! A binary heap of nodes whose keys can change. The least key is on top.
 
+use crate::prefetch::prefetch;
+
 const ABSENT: u32 = u32::MAX;
 
 pub(crate) struct Heap {
@@ -14,6 +16,11 @@ impl Heap {
 
     pub fn clear(&mut self) {
         self.entries.drain(..).for_each(|(_, node)| self.position_of[node as usize] = ABSENT);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, node: usize) {
+        prefetch(&self.position_of, node);
     }
 
     /// The top node and its key.
