@@ -10,6 +10,10 @@ from .mapping import Graph, Whole
 NEW_EDGES = 3
 # The part of a triangulation's edges that a road map has beside a spanning tree.
 ROAD_PART = 0.15
+# Of a small world: the vertices of a community, the edges drawn for each vertex, and the part that go anywhere.
+COMMUNITY = 100
+DRAWN_EDGES = 4
+FAR_PART = 0.2
 
 
 def from_pairs(vertices: int, pairs: Whole) -> Graph:
@@ -33,6 +37,16 @@ def power_law(vertices: int) -> Graph:
         for drawn in random.integers(len(ends), size=NEW_EDGES):
             ends += [vertex, ends[drawn]]
     return from_pairs(vertices, np.reshape(ends, (-1, 2)))
+
+
+def small_world(vertices: int) -> Graph:
+    """Communities with skewed degrees, and some edges between them that favour a few hubs. In random order."""
+    random, edges = np.random.default_rng(vertices), DRAWN_EDGES * vertices
+    tails = random.integers(vertices, size=edges)
+    near = tails // COMMUNITY * COMMUNITY + (COMMUNITY * random.random(edges) ** 2).astype(int)
+    far = random.permutation(vertices)[(vertices * random.random(edges) ** 3).astype(int)]
+    heads = np.where(random.random(edges) < FAR_PART, far, near % vertices)
+    return from_pairs(vertices, random.permutation(vertices)[np.column_stack([tails, heads])[tails != heads]])
 
 
 def mesh(vertices: int) -> Graph:

@@ -44,6 +44,13 @@ def test_a_generated_graph_is_simple_and_connected(make: Callable[[int], Graph],
     assert 2 * edges.nnz / 1_000 == pytest.approx(degree, abs=0.1)
 
 
+def test_a_small_world_is_simple_and_has_hubs() -> None:
+    graph = families.small_world(10_050)
+    assert (graph.tails < graph.heads).all()
+    degrees = np.bincount(np.concatenate([graph.tails, graph.heads]), minlength=10_050)
+    assert 7 < degrees.mean() < 8 and len(degrees) == 10_050 and degrees.max() > 20 * degrees.mean()
+
+
 def test_a_stated_problem_is_priced_and_its_rules_are_kept() -> None:
     problem: stated.Problem = {
         "sites": [{"name": name, "capacity": 3, "zone": zone} for name, zone in ("ax", "by", "cy")],

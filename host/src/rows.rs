@@ -4,6 +4,9 @@ use std::ops::{Index, Range};
 
 use crate::prefetch::{LOOKAHEAD, prefetch};
 
+/// Items that are sorted into rows at a time. Few of them then come too early for their prefetch.
+const BATCH: usize = 4 * LOOKAHEAD;
+
 /// It holds fewer than 2³² items.
 #[derive(Clone, Debug)]
 pub(crate) struct Rows<T> {
@@ -117,7 +120,7 @@ impl<T: Copy + Default> Rows<T> {
 /// Visits the items a batch at a time, so that a batch's cache misses can overlap.
 #[inline(always)]
 fn in_batches<I: Copy + Default>(items: impl Iterator<Item = I>, mut visit: impl FnMut(&mut [I])) {
-    let mut batch = [I::default(); 4 * LOOKAHEAD];
+    let mut batch = [I::default(); BATCH];
     let len = items.fold(0, |len, item| {
         batch[len] = item;
         if len + 1 < batch.len() {
@@ -136,5 +139,24 @@ impl Rows<u32> {
             count,
             labels.iter().zip(0..).map(|(&label, position)| (label.into() as usize, position)),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn gathering_is_a_stable_sort_whatever_is_left_for_the_last_batch() {
+        let mut random = Random::new(1);
+        for count in [0, 1, BATCH - 1, BATCH, BATCH + 1, 3 * BATCH] {
+            let entries = Vec::from_iter((0..count).map(|item| (random.below(9), item)));
+            let rows = Rows::gather(10, entries.iter().copied());
+            for row in 0..10 {
+                let items = entries.iter().filter(|entry| entry.0 == row).map(|entry| entry.1);
+                assert_eq!(rows[row], Vec::from_iter(items));
+            }
+        }
     }
 }

@@ -102,6 +102,7 @@ struct Cycle<'a> {
 impl Cycle<'_> {
     /// A label holds a node's site in each parent, the first in its low bits.
     fn run(&self, graph: &Graph, sites: &Sites, labels: Vec<u32>, worker: &mut Worker<'_>) -> Solution {
+        worker.count(LEVEL_WORK * graph.nodes() as u64);
         let placement = match coarsening::coarsen(graph, sites, &labels, self.nodes, worker) {
             Some(Level { graph: coarse, node_of }) => {
                 let mut coarse_labels = vec![0; coarse.nodes().min(labels.len())];

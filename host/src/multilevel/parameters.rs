@@ -19,11 +19,14 @@ pub const OWN_SHARE: f64 = 0.2;
 // The budget. A unit of work is about a nanosecond.
 
 /// For each node, edge and term that a pass visits.
-pub const SET_UP_WORK: u64 = 15;
+pub const SET_UP_WORK: u64 = 22;
 pub const CLUSTERING_WORK: u64 = 8;
 pub const CONTRACTION_WORK: u64 = 8;
 pub const EXTRACTION_WORK: u64 = 6;
 pub const PARTITION_WORK: u64 = 3;
+/// For each node: what one thread does for a level between its phases, and sorting the nodes into groups of sites.
+pub const LEVEL_WORK: u64 = 40;
+pub const DIVISION_WORK: u64 = 6;
 /// For each node that FM looks at, each connection that annealing reads, and each arc that a flow looks at.
 pub const FM_WORK: u64 = 30;
 pub const ANNEALING_WORK: u64 = 12;

@@ -20,6 +20,7 @@ pub(super) fn regroup(
     worker: &mut Worker<'_>,
 ) -> Solution {
     let groups = draw_groups(graph, sites, start, &mut worker.random);
+    worker.count(PARTITION_WORK * graph.volume());
     let mut placement = start.to_vec();
     // Groups that run at once do not see each other's changes, but each round takes a pass over the nodes.
     for round in groups.chunks(worker.threads.max(groups.len() / REGROUPING_ROUNDS)) {
@@ -27,7 +28,7 @@ pub(super) fn regroup(
             break;
         }
         let (division, end) = (Division::of_placement(graph, sites, round, &placement), worker.end());
-        worker.count(PARTITION_WORK * graph.volume());
+        worker.count(DIVISION_WORK * graph.nodes() as u64);
         let parts = worker.each_part(round.len(), |group, worker| {
             worker.until(end, |worker| {
                 let old = division.read(group, &placement);

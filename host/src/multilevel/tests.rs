@@ -1,7 +1,14 @@
 //! The multilevel search against the exact evaluator, brute force and planted optima.
 
+use std::collections::BTreeMap;
+
+use super::coarsening::local_ranges;
+use super::effort::Effort;
+use super::graph::{Edge, Graph};
 use super::hierarchy::{halves, natural_groups};
+use super::numbering::breadth_first;
 use super::partition::Partition;
+use super::refinement::sharing::Sharing;
 use super::sites::Sites;
 use super::task::Task;
 use super::{Operator, Pace, Worker, search};
@@ -9,6 +16,7 @@ use crate::instance::Instance;
 use crate::model::decimal::Decimal;
 use crate::model::problem::{Placement, Problem};
 use crate::random::Random;
+use crate::rows::Rows;
 use crate::{Apart, Fragment, Options, Site, SiteState};
 
 struct ByWork;
@@ -224,6 +232,64 @@ fn the_search_sees_the_true_costs() {
         }
     }
     assert!(checked > 20, "{checked}");
+}
+
+#[test]
+fn numbering_keeps_each_link_once_at_each_end() {
+    for seed in 0..20 {
+        let problem = random_problem(seed, 10 + 20 * seed as usize, 3, 100);
+        let instance = Instance::new(&problem).unwrap();
+        let mut expected = BTreeMap::<_, (u32, u32)>::new();
+        for link in &instance.traffic {
+            expected.entry((link.from(), link.to())).or_default().0 += link.amount() as u32;
+            expected.entry((link.to(), link.from())).or_default().1 += link.amount() as u32;
+        }
+        let numbered = breadth_first(instance.m, &instance.traffic, |link| link.amount() as u32, true);
+        let (graph, fragment) = (&numbered.graph, |node: usize| numbered.fragment_of[node] as usize);
+        let mut found = Vec::new();
+        for node in 0..instance.m {
+            assert_eq!(numbered.node_of[fragment(node)] as usize, node);
+            for (edge, &sent) in graph.edges(node).iter().zip(&graph.sent[graph.edges.range(node)]) {
+                found.push(((fragment(node), fragment(edge.to as usize)), (sent, edge.weight - sent)));
+            }
+        }
+        found.sort_unstable();
+        assert_eq!(found, Vec::from_iter(expected), "seed {seed}");
+    }
+}
+
+const RING: usize = 4000;
+
+/// Each node is joined to those that are these numbers of steps away round a ring.
+fn ring(strides: &[usize]) -> Graph {
+    let mut edges = Rows::default();
+    for node in 0..RING {
+        let ends = strides.iter().flat_map(|stride| [node + stride, node + RING - stride]);
+        edges.push(ends.map(|end| Edge { to: (end % RING) as u32, weight: 1 }));
+    }
+    Graph { edges, resources: 1, sizes: vec![1; RING], ..Graph::default() }
+}
+
+#[test]
+fn threads_cluster_only_ranges_that_few_edges_leave() {
+    // A stride of s takes the part s × ranges / 4000 of its edges out of their range.
+    assert_eq!([1, 150, 1500].map(|stride| local_ranges(&ring(&[stride]), 8)), [8, 4, 1]);
+}
+
+#[test]
+fn threads_share_a_refinement_with_a_large_boundary_and_a_small_seam() {
+    let sites = Sites { capacities: vec![560; 8], ..sites_at(8, |a, b| (a != b).into()) };
+    let effort = Effort { tries: 1, sweeps: 0, heat: 0.0, fm_rounds: 4, has_flows: false };
+    let (mut worker, near) = (Worker::new(1, 2, &ByWork, u64::MAX), ring(&[1, 2, 3]));
+    let sharing = Sharing::new(&sites, 2, &mut worker.random);
+    let arcs = Placement::from_iter((0..RING).map(|node| (node / 500) as u16));
+    assert!(!sharing.pays(&near, &arcs, effort) && !sharing.pays(&ring(&[1, 1999]), &arcs, effort));
+
+    // Every tenth node has strayed to the next site.
+    let strayed = Placement::from_iter((0..RING).map(|node| (arcs[node] + u16::from(node % 10 == 5)) % 8));
+    assert!(sharing.pays(&near, &strayed, effort));
+    let score = sharing.refine(&near, &sites, strayed, effort, &mut worker).score();
+    assert!(score.is_sound() && score.cost == 8 * (1 + 2 + 3), "{score:?}");
 }
 
 fn sites_at(count: usize, distance: impl Fn(usize, usize) -> i64) -> Sites {

@@ -15,9 +15,10 @@ const THRESHOLD_WORK: usize = 1_000_000;
 
 /// Why no placement exists, if counting shows it.
 pub(crate) fn infeasibility(instance: &Instance<'_>) -> Option<Infeasibility> {
-    if is_plainly_roomy(instance) {
-        return None;
-    }
+    if is_plainly_roomy(instance) { None } else { by_census(instance) }
+}
+
+fn by_census(instance: &Instance<'_>) -> Option<Infeasibility> {
     let census = Census::new(instance);
     let lack_of_room = |resource| census.too_large(resource).or_else(|| census.too_many(resource));
     census
@@ -205,4 +206,35 @@ impl Census<'_> {
 
 fn gcd(a: i128, b: i128) -> i128 {
     if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::{Fragment, Problem, Site};
+
+    #[test]
+    fn no_proof_is_lost_by_skipping_the_census() {
+        let (mut random, mut skipped, mut proved) = (Random::new(1), 0, 0);
+        for _ in 0..2000 {
+            let mut builder = Problem::builder();
+            for s in 0..1 + random.below(3) {
+                builder.add_site(
+                    Site::new(s.to_string()).capacity(random.up_to(12)).resource("cpu", random.up_to(16)),
+                );
+            }
+            for j in 0..1 + random.below(5) {
+                builder.add_fragment(
+                    Fragment::new(j.to_string(), random.up_to(4)).resource("cpu", random.up_to(3) - 1),
+                );
+            }
+            let problem = builder.build().unwrap();
+            let instance = Instance::new(&problem).unwrap();
+            let (is_skipped, is_proved) = (is_plainly_roomy(&instance), by_census(&instance).is_some());
+            assert!(!(is_skipped && is_proved), "{:?} in {:?}", instance.sizes, instance.capacities);
+            (skipped, proved) = (skipped + u32::from(is_skipped), proved + u32::from(is_proved));
+        }
+        assert!(skipped > 200 && proved > 200, "{skipped}, {proved}");
+    }
 }

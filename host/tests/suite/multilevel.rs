@@ -1,7 +1,10 @@
 //! Sparse graphs whose best placement is known by construction, large enough for the multilevel search.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::run::Desk;
@@ -46,6 +49,32 @@ fn a_ring_of_clusters_follows_the_hierarchy() {
     let desk = Desk::new();
     desk.put("g", metis(2304, (0..16).flat_map(cluster).chain(ring)));
     assert_eq!(solve(&desk, "g --sites 4:4 --distances 1:10 --steps 8000 --threads 2")["cost"], 52);
+}
+
+/// Communities of 50, with a quarter of the edges between them at random. Those edges make each coarse level nearly as
+/// dear as the finest, which must still get its refinement.
+#[test]
+fn a_short_search_finds_the_communities_of_a_small_world() {
+    let (vertices, mut random, mut edges) = (12_800, SplitMix64::seed_from_u64(1), BTreeSet::new());
+    for a in 0..vertices {
+        for span in [50, 50, 50, vertices] {
+            let b = a / span * span + random.next_u32() as usize % span;
+            edges.extend((a != b).then_some((a.min(b), a.max(b))));
+        }
+    }
+    let planted = edges.iter().filter(|(a, b)| a / 200 != b / 200).count() as u64;
+    let desk = Desk::new();
+    let result =
+        solve(desk.put("g", metis(vertices, edges.into_iter())), "g --sites 64 --steps 10000 --threads 1");
+    assert!(result["cost"].as_u64().unwrap() < planted * 105 / 100, "{} for {planted}", result["cost"]);
+}
+
+#[test]
+fn a_summary_counts_the_fragments_that_it_leaves_out() {
+    let desk = Desk::new();
+    desk.put("g", metis(400, grid(20, 20)))
+        .run("solve g --sites 2 --steps 10")
+        .exits(0, &["… and 100 more;"]);
 }
 
 /// It has enough vertices for two threads to share one placement.

@@ -59,7 +59,7 @@ pub(crate) fn cluster(graph: &Graph, limits: &Limits<'_>, worker: &mut Worker<'_
 
 /// Up to `most` equal ranges of nodes, with few edges between them. A node cannot join a cluster in another range, and
 /// in a small-world graph that would hide half of its neighbours.
-fn local_ranges(graph: &Graph, most: usize) -> usize {
+pub(crate) fn local_ranges(graph: &Graph, most: usize) -> usize {
     let are_local = |&ranges: &usize| {
         let range = |node: usize| node as u64 * ranges as u64 / graph.nodes() as u64;
         let (mut crossing, mut all) = (0, 0);

@@ -4,6 +4,8 @@ mod cluster;
 mod contract;
 
 use cluster::Limits;
+#[cfg(test)]
+pub(super) use cluster::local_ranges;
 pub(super) use contract::contract;
 
 use super::effort::Effort;
