@@ -10,7 +10,7 @@ from .mapping import Graph, Whole
 NEW_EDGES = 3
 # The part of a triangulation's edges that a road map has beside a spanning tree.
 ROAD_PART = 0.15
-# Of a small world: the vertices of a community, the edges drawn for each vertex, and the part that go anywhere.
+# Of a small world: a community's vertices, the edges drawn for each vertex, and the part that go anywhere.
 COMMUNITY = 100
 DRAWN_EDGES = 4
 FAR_PART = 0.2
@@ -40,7 +40,7 @@ def power_law(vertices: int) -> Graph:
 
 
 def small_world(vertices: int) -> Graph:
-    """Communities with skewed degrees, and some edges between them that favour a few hubs. In random order."""
+    """Communities with skewed degrees, in random order. The edges between them favour a few hubs."""
     random, edges = np.random.default_rng(vertices), DRAWN_EDGES * vertices
     tails = random.integers(vertices, size=edges)
     near = tails // COMMUNITY * COMMUNITY + (COMMUNITY * random.random(edges) ** 2).astype(int)

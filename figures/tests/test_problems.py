@@ -48,7 +48,9 @@ def test_a_small_world_is_simple_and_has_hubs() -> None:
     graph = families.small_world(10_050)
     assert (graph.tails < graph.heads).all()
     degrees = np.bincount(np.concatenate([graph.tails, graph.heads]), minlength=10_050)
-    assert 7 < degrees.mean() < 8 and len(degrees) == 10_050 and degrees.max() > 20 * degrees.mean()
+    assert len(degrees) == 10_050
+    assert 7 < degrees.mean() < 8
+    assert degrees.max() > 20 * degrees.mean()
 
 
 def test_a_stated_problem_is_priced_and_its_rules_are_kept() -> None:

@@ -113,7 +113,7 @@ impl State<'_> {
         let units = self.units;
         let traffic = units.links.row(unit).iter().filter_map(|&row| {
             let (link, other) =
-                (units.instance.traffic[row as usize], *self.sites[units.partner(unit, row)].first()?);
+                (units.instance.traffic.get(row as usize), *self.sites[units.partner(unit, row)].first()?);
             let (from, to) =
                 if units.unit_of[link.from()] as usize == unit { (site, other) } else { (other, site) };
             // An amount that was rounded down to 0 still needs its link.

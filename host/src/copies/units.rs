@@ -128,7 +128,8 @@ impl<'a> Units<'a> {
                 (unit(j), Demand { site: *site, amount: scaled(approximate(cost), instance.places) })
             })
         });
-        let between = (0..).zip(&instance.traffic).filter(|(_, link)| unit(link.from()) != unit(link.to()));
+        let between =
+            (0..).zip(instance.traffic.iter()).filter(|(_, link)| unit(link.from()) != unit(link.to()));
         let ends = between.flat_map(|(row, link)| [(unit(link.from()), row), (unit(link.to()), row)]);
         let sizes: Vec<f64> = (0..instance.m).map(|j| problem.fragments.size(j, 0).approximate()).collect();
         let price = approximate(&problem.move_price);
@@ -243,7 +244,7 @@ impl<'a> Units<'a> {
     /// The unit at the other end of one of a unit's `links`.
     #[inline]
     pub(super) fn partner(&self, unit: usize, row: u32) -> usize {
-        let link = self.instance.traffic[row as usize];
+        let link = self.instance.traffic.get(row as usize);
         self.unit_of[link.from()] as usize + self.unit_of[link.to()] as usize - unit
     }
 }

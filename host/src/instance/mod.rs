@@ -1,6 +1,7 @@
 //! A problem in integers: what the search, the bound, the proofs and the plan work on.
 
 mod bars;
+mod links;
 mod own;
 mod primaries;
 mod scale;
@@ -9,6 +10,7 @@ use devns_core::{Builder, Shape};
 use rayon::prelude::*;
 
 pub(crate) use bars::Bars;
+pub(crate) use links::{Link, Links};
 use own::OwnCosts;
 pub(crate) use own::Term;
 
@@ -18,7 +20,7 @@ use crate::model::decimal::{Decimal, from_fixed, to_fixed};
 use crate::model::problem::Problem;
 use crate::model::rules::apart::Apart;
 use crate::model::rules::copies::Zones;
-use crate::prefetch::{prefetch, prefetched};
+use crate::prefetch::{LOOKAHEAD, prefetch};
 use crate::rows::Rows;
 
 /// In [`Instance::own_costs`]: the fragment may not end on that site.
@@ -36,29 +38,6 @@ const CORE_BYTES: [usize; 3] = [16, 180, 36];
 /// A thread prices this many rows of traffic at a time, in about a millisecond.
 const PARALLEL_LINKS: usize = 1 << 18;
 
-/// The traffic from one fragment to another.
-#[derive(Clone, Copy)]
-pub(crate) struct Link {
-    from: u32,
-    to: u32,
-    amount: u32,
-}
-
-impl Link {
-    pub fn from(self) -> usize {
-        self.from as usize
-    }
-
-    pub fn to(self) -> usize {
-        self.to as usize
-    }
-
-    /// It may have been rounded down to 0, and still needs its link.
-    pub fn amount(self) -> i64 {
-        self.amount.into()
-    }
-}
-
 pub(crate) struct Instance<'a> {
     pub problem: &'a Problem,
     /// The numbers of fragments and of sites.
@@ -72,8 +51,7 @@ pub(crate) struct Instance<'a> {
     pub unit_costs: Vec<i64>,
     pub own: OwnCosts,
     pub bars: Bars,
-    /// Between different fragments, in order, with no pair twice.
-    pub traffic: Vec<Link>,
+    pub traffic: Links<'a>,
     /// A cost in integers, plus `offset`, is the true cost with this many decimal places.
     pub places: i64,
     /// Of those, the places of amounts.
@@ -102,14 +80,21 @@ impl Instance<'_> {
     /// `None` if the placement sends traffic over a missing link. The threads of rayon's current pool share the work.
     pub fn cost(&self, placement: &[u16]) -> Option<u64> {
         let has_missing_links = self.problem.has_missing_links();
-        let cost = |link: &Link| {
+        let cost = |row: usize| {
+            if let Some(&later) = self.traffic.receivers().get(row + LOOKAHEAD) {
+                prefetch(placement, later as usize);
+            }
+            let link = self.traffic.get(row);
             let (from, to) = (placement[link.from()].into(), placement[link.to()].into());
             (!has_missing_links || self.is_linked(from, to)).then(|| link.amount() * self.unit_cost(from, to))
         };
-        let sum = |links| {
-            prefetched(links, |link: &Link| prefetch(placement, link.to())).map(cost).sum::<Option<i64>>()
+        let sum = |part: usize| {
+            (part * PARALLEL_LINKS..self.traffic.len().min((part + 1) * PARALLEL_LINKS))
+                .map(cost)
+                .sum::<Option<i64>>()
         };
-        let traffic: i64 = self.traffic.par_chunks(PARALLEL_LINKS).map(sum).sum::<Option<i64>>()?;
+        let traffic =
+            (0..self.traffic.len().div_ceil(PARALLEL_LINKS)).into_par_iter().map(sum).sum::<Option<i64>>()?;
         let own = placement.iter().enumerate().map(|(j, &site)| self.own.cost(j, site.into()));
         Some((traffic + own.sum::<i64>()) as u64)
     }
@@ -218,7 +203,7 @@ impl Instance<'_> {
         }
         self.traffic
             .iter()
-            .try_for_each(|link| builder.add_traffic(link.from(), link.to(), link.amount.max(1)))?;
+            .try_for_each(|link| builder.add_traffic(link.from(), link.to(), link.amount().max(1) as u32))?;
         (0..self.n as u16).try_for_each(|s| builder.set_zone(s, self.apart.domains.of(s, true)))?;
         for group in &problem.apart {
             builder.apart(

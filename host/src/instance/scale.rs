@@ -1,7 +1,7 @@
 //! Turns decimals into fixed point: exactly where they fit, and rounded down where they do not.
 
 use super::own::{Basis, Collector, OwnCosts};
-use super::{Bars, Instance, Link, UNLIMITED};
+use super::{Bars, Instance, Links, UNLIMITED};
 use crate::error::{Error, Result};
 use crate::model::column::Column;
 use crate::model::decimal::{Decimal, Signed, Zero, approximate, to_fixed};
@@ -85,7 +85,7 @@ impl<'a> Instance<'a> {
                 .collect(),
             own: OwnCosts::default(),
             bars: Bars::none(0, n),
-            traffic: Vec::new(),
+            traffic: Links::new(&problem.traffic, amount_places),
             places: amount_places + cost_places,
             amount_places,
             offset: 0,
@@ -97,7 +97,6 @@ impl<'a> Instance<'a> {
         };
         (0..problem.resources()).try_for_each(|resource| instance.add_resource(resource))?;
         instance.add_own_costs(amount_places, &moves, &caps);
-        instance.add_traffic(amount_places);
         Ok(instance)
     }
 
@@ -151,29 +150,9 @@ impl<'a> Instance<'a> {
         (self.own, self.offset) = (terms.finish(), offset);
         self.bars = Bars::new(self, &bases);
     }
-
-    fn add_traffic(&mut self, amount_places: i64) {
-        self.traffic.reserve_exact(self.problem.traffic.len());
-        for flow in self.problem.traffic.iter().filter(|flow| flow.from != flow.to) {
-            let amount = fixed(flow.amount, amount_places) as u32;
-            self.traffic.push(Link { from: flow.from as u32, to: flow.to as u32, amount });
-        }
-        // Rows often come in order of their senders, and then each sender's few are all that needs sorting.
-        if self.traffic.is_sorted_by_key(|link| link.from) {
-            let senders = self.traffic.chunk_by_mut(|a, b| a.from == b.from);
-            senders.for_each(|links| links.sort_unstable_by_key(|link| link.to));
-        } else {
-            self.traffic.sort_unstable_by_key(|link| u64::from(link.from) << 32 | u64::from(link.to));
-        }
-        self.traffic.dedup_by(|link, kept| {
-            let is_repeat = (link.from, link.to) == (kept.from, kept.to);
-            kept.amount += if is_repeat { link.amount } else { 0 };
-            is_repeat
-        });
-    }
 }
 
-fn fixed<'a>(value: impl Into<Value<'a>>, places: i64) -> i64 {
+pub(super) fn fixed<'a>(value: impl Into<Value<'a>>, places: i64) -> i64 {
     value
         .into()
         .to_fixed(places)

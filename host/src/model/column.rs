@@ -35,6 +35,11 @@ impl Column {
         self.len
     }
 
+    /// Whether it holds one number for all, as it does for equal numbers of everyday size.
+    pub fn is_uniform(&self) -> bool {
+        matches!(self.store, Store::Same(_))
+    }
+
     #[inline]
     pub fn get(&self, at: usize) -> Value<'_> {
         debug_assert!(at < self.len);

@@ -3,11 +3,11 @@
 //!
 //! This is the one pass of the search that follows the user's numbering, so it is bound by cache misses.
 
-use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::graph::{Edge, Graph};
 use super::parameters::PREFETCH_STEP;
-use crate::instance::Link;
+use crate::instance::{Link, Links};
 use crate::prefetch::{prefetch, prefetch_all};
 use crate::rows::Rows;
 
@@ -22,15 +22,16 @@ pub(super) struct Numbered {
     pub node_of: Vec<u32>,
 }
 
-/// `links` are in order, with no pair twice. `weight` gives a link's part of its edge's weight.
+/// `weight` gives a link's part of its edge's weight, from its amount.
 pub(super) fn breadth_first(
     fragments: usize,
-    links: &[Link],
-    weight: impl Fn(Link) -> u32 + Copy,
+    links: &Links<'_>,
+    weight: impl Fn(u32) -> u32 + Copy + Send,
     is_directed: bool,
 ) -> Numbered {
-    let traffic = Traffic::new(fragments, links, weight);
-    let mut graph = Graph { edges: Rows::with_capacity(fragments, 2 * links.len()), ..Graph::default() };
+    let (traffic, edges) =
+        rayon::join(move || Traffic::new(fragments, links, weight), || paged_in(fragments, links));
+    let mut graph = Graph { edges, ..Graph::default() };
     graph.sent.reserve_exact(if is_directed { 2 * links.len() } else { 0 });
     // The queue has one cell more, because a neighbour is written down before it is known to be new.
     let (mut queue, mut node_of) = (vec![0; fragments + 1], vec![UNSEEN; fragments]);
@@ -57,9 +58,19 @@ pub(super) fn breadth_first(
     Numbered { graph, fragment_of: queue, node_of }
 }
 
+/// Room for the edges, of which the part that is sure to be used has been written to. The first write to a page is slow,
+/// and this way another thread can make it.
+fn paged_in(fragments: usize, links: &Links<'_>) -> Rows<Edge> {
+    let upwards = links.iter().filter(|link| link.from() < link.to()).count();
+    let mut edges = Rows::with_capacity(fragments, 2 * links.len());
+    edges.items.resize(2 * upwards.max(links.len() - upwards), Edge::default());
+    edges.items.clear();
+    edges
+}
+
 /// The links by sender and by receiver. Those of one fragment are in order of their other ends.
 struct Traffic<'a> {
-    links: &'a [Link],
+    links: &'a Links<'a>,
     /// Where each sender's links start, and where the last one's end.
     starts: Vec<u32>,
     /// Each edge leads back to a sender.
@@ -67,17 +78,19 @@ struct Traffic<'a> {
 }
 
 impl<'a> Traffic<'a> {
-    fn new(fragments: usize, links: &'a [Link], weight: impl Fn(Link) -> u32 + Copy) -> Self {
+    fn new(fragments: usize, links: &'a Links<'a>, weight: impl Fn(u32) -> u32 + Copy) -> Self {
         let mut starts = vec![0; fragments + 1];
         links.iter().for_each(|link| starts[link.from() + 1] += 1);
         (1..starts.len()).for_each(|sender| starts[sender] += starts[sender - 1]);
-        let back = move |&link: &Link| (link.to(), Edge { to: link.from() as u32, weight: weight(link) });
+        let back = move |link: Link| {
+            (link.to(), Edge { to: link.from() as u32, weight: weight(link.amount() as u32) })
+        };
         Self { links, starts, received: Rows::gather(fragments, links.iter().map(back)) }
     }
 
     #[inline(always)]
-    fn sent(&self, fragment: usize) -> &[Link] {
-        &self.links[self.starts[fragment] as usize..self.starts[fragment + 1] as usize]
+    fn sent(&self, fragment: usize) -> Range<usize> {
+        self.starts[fragment] as usize..self.starts[fragment + 1] as usize
     }
 
     /// Visits each neighbour once, with the weights that the fragment sends to it and receives from it.
@@ -85,28 +98,19 @@ impl<'a> Traffic<'a> {
     fn neighbours(
         &self,
         fragment: usize,
-        weight: impl Fn(Link) -> u32,
+        weight: impl Fn(u32) -> u32,
         mut visit: impl FnMut(usize, u32, u32),
     ) {
-        let (mut sent, mut received) = (self.sent(fragment), &self.received[fragment]);
-        while let ([link, later_links @ ..], [edge, later_edges @ ..]) = (sent, received) {
-            match link.to().cmp(&(edge.to as usize)) {
-                Ordering::Less => {
-                    visit(link.to(), weight(*link), 0);
-                    sent = later_links;
-                }
-                Ordering::Greater => {
-                    visit(edge.to as usize, 0, edge.weight);
-                    received = later_edges;
-                }
-                Ordering::Equal => {
-                    visit(link.to(), weight(*link), edge.weight);
-                    (sent, received) = (later_links, later_edges);
-                }
+        let mut received = self.received[fragment].iter().peekable();
+        for row in self.sent(fragment) {
+            let to = self.links.receivers()[row];
+            while let Some(edge) = received.next_if(|edge| edge.to < to) {
+                visit(edge.to as usize, 0, edge.weight);
             }
+            let back = received.next_if(|edge| edge.to == to).map_or(0, |edge| edge.weight);
+            visit(to as usize, weight(self.links.amount(row)), back);
         }
-        received.iter().for_each(|edge| visit(edge.to as usize, 0, edge.weight));
-        sent.iter().for_each(|&link| visit(link.to(), weight(link), 0));
+        received.for_each(|edge| visit(edge.to as usize, 0, edge.weight));
     }
 
     /// Fetches what the fragments that are soon to come will need, in three steps of which each needs the last.
@@ -118,11 +122,11 @@ impl<'a> Traffic<'a> {
             self.received.prefetch_range(fragment);
         }
         if let Some(fragment) = in_steps(2) {
-            prefetch_all(self.sent(fragment));
+            self.links.prefetch(self.sent(fragment));
             prefetch_all(&self.received[fragment]);
         }
         if let Some(fragment) = in_steps(1) {
-            self.sent(fragment).iter().for_each(|link| prefetch(node_of, link.to()));
+            self.links.receivers()[self.sent(fragment)].iter().for_each(|&to| prefetch(node_of, to as usize));
             self.received[fragment].iter().for_each(|edge| prefetch(node_of, edge.to as usize));
         }
     }

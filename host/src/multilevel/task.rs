@@ -71,8 +71,8 @@ impl Scale {
         }
     }
 
-    fn weight(&self, amount: i64) -> u32 {
-        (amount >> self.shift).max(1) as u32
+    fn weight(&self, amount: u32) -> u32 {
+        (u64::from(amount) >> self.shift).max(1) as u32
     }
 
     fn unit_cost(&self, instance: &Instance<'_>, from: usize, to: usize) -> i64 {
@@ -120,7 +120,7 @@ fn size_shift(sizes: &[i128]) -> u32 {
 fn fragment_graph(instance: &Instance<'_>, bars: &Bars, scale: &Scale, sites: &mut Sites) -> Numbered {
     let is_directed = (0..sites.count).any(|a| (0..a).any(|b| sites.cost(a, b) != sites.cost(b, a)));
     let mut numbered =
-        breadth_first(instance.m, &instance.traffic, |link| scale.weight(link.amount()), is_directed);
+        breadth_first(instance.m, &instance.traffic, |amount| scale.weight(amount), is_directed);
     let resources = instance.sizes.len();
     let mut node_sizes = vec![0; instance.m * resources];
     for (r, sizes) in instance.sizes.iter().enumerate() {

@@ -240,11 +240,11 @@ fn numbering_keeps_each_link_once_at_each_end() {
         let problem = random_problem(seed, 10 + 20 * seed as usize, 3, 100);
         let instance = Instance::new(&problem).unwrap();
         let mut expected = BTreeMap::<_, (u32, u32)>::new();
-        for link in &instance.traffic {
+        for link in instance.traffic.iter() {
             expected.entry((link.from(), link.to())).or_default().0 += link.amount() as u32;
             expected.entry((link.to(), link.from())).or_default().1 += link.amount() as u32;
         }
-        let numbered = breadth_first(instance.m, &instance.traffic, |link| link.amount() as u32, true);
+        let numbered = breadth_first(instance.m, &instance.traffic, |amount| amount, true);
         let (graph, fragment) = (&numbered.graph, |node: usize| numbered.fragment_of[node] as usize);
         let mut found = Vec::new();
         for node in 0..instance.m {
@@ -278,18 +278,18 @@ fn threads_cluster_only_ranges_that_few_edges_leave() {
 
 #[test]
 fn threads_share_a_refinement_with_a_large_boundary_and_a_small_seam() {
-    let sites = Sites { capacities: vec![560; 8], ..sites_at(8, |a, b| (a != b).into()) };
+    let sites = Sites { capacities: vec![RING as i64; 8], ..sites_at(8, |a, b| (a != b).into()) };
     let effort = Effort { tries: 1, sweeps: 0, heat: 0.0, fm_rounds: 4, has_flows: false };
     let (mut worker, near) = (Worker::new(1, 2, &ByWork, u64::MAX), ring(&[1, 2, 3]));
     let sharing = Sharing::new(&sites, 2, &mut worker.random);
-    let arcs = Placement::from_iter((0..RING).map(|node| (node / 500) as u16));
+    let arcs = Placement::from_iter((0..RING).map(|node| (8 * node / RING) as u16));
     assert!(!sharing.pays(&near, &arcs, effort) && !sharing.pays(&ring(&[1, 1999]), &arcs, effort));
 
-    // Every tenth node has strayed to the next site.
-    let strayed = Placement::from_iter((0..RING).map(|node| (arcs[node] + u16::from(node % 10 == 5)) % 8));
+    // Every tenth node has strayed to the other site of its pair. With room for all, none may be left there.
+    let strayed = Placement::from_iter((0..RING).map(|node| arcs[node] ^ u16::from(node % 10 == 5)));
     assert!(sharing.pays(&near, &strayed, effort));
     let score = sharing.refine(&near, &sites, strayed, effort, &mut worker).score();
-    assert!(score.is_sound() && score.cost == 8 * (1 + 2 + 3), "{score:?}");
+    assert!(score.is_sound() && score.cost <= 8 * (1 + 2 + 3), "{score:?}");
 }
 
 fn sites_at(count: usize, distance: impl Fn(usize, usize) -> i64) -> Sites {

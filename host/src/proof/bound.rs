@@ -51,7 +51,8 @@ fn add_traffic_floors(instance: &Instance<'_>, floors: &mut Vec<i64>, clock: Clo
     if instance.traffic.len() * n > WORK || clock.is_up() {
         return;
     }
-    let senders = || instance.traffic.chunk_by(|a, b| a.from() == b.from());
+    let links = Vec::from_iter(instance.traffic.iter());
+    let senders = || links.chunk_by(|a, b| a.from() == b.from());
     let slots = nearest_slots(instance, senders().map(<[Link]>::len).max().unwrap_or(0));
     let others = |s: usize| (0..n).filter(move |&to| to != s);
     let nearest: Vec<i64> =

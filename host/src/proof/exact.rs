@@ -121,7 +121,7 @@ impl<'a> Tree<'a> {
                 pairs[g * count + h].apart = pairs[g * count + h].apart.max(Some(by_zone));
             }
         }
-        for link in &instance.traffic {
+        for link in instance.traffic.iter() {
             if let (Some(g), Some(h)) = (group_of[link.from()], group_of[link.to()]) {
                 let pair = &mut pairs[g.min(h) * count + g.max(h)];
                 *if g <= h { &mut pair.sent } else { &mut pair.received }.get_or_insert(0) += link.amount();

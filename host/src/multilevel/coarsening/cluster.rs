@@ -12,8 +12,8 @@ use crate::random::Random;
 
 /// What may be put in one cluster.
 pub(crate) struct Limits<'a> {
-    /// Each node's bulk: its sizes as one number.
-    pub bulks: &'a [f32],
+    /// By resource: 1 over a node's mean size. A node's bulk is the largest of its sizes in these units.
+    pub scales: &'a [f32],
     pub largest: f32,
     /// Nodes join only if they have the same label. Empty if any may.
     pub labels: &'a [u32],
@@ -35,7 +35,6 @@ struct Slot {
     bulk: f32,
     /// Traffic with the node that is choosing.
     pull: u32,
-    has_followers: bool,
 }
 
 /// The cluster of each node, numbered in the nodes' order, and the number of clusters. Each thread clusters a range
@@ -43,15 +42,17 @@ struct Slot {
 pub(crate) fn cluster(graph: &Graph, limits: &Limits<'_>, worker: &mut Worker<'_>) -> (Vec<u32>, usize) {
     let nodes = graph.nodes();
     let parts = local_ranges(graph, worker.threads_for(nodes));
-    let found = worker.each_part(parts, |part, worker| {
-        let mut clusters = Clusters::new(graph, limits, nodes * part / parts..nodes * (part + 1) / parts);
+    let (mut cluster_of, length) = (vec![0; nodes], nodes.div_ceil(parts).max(1));
+    let ranges = cluster_of.chunks_mut(length).enumerate().map(|range| (range, 1)).collect();
+    let counts = worker.each(ranges, &|(part, numbers): (usize, &mut [u32]), worker| {
+        let mut clusters = Clusters::new(graph, limits, part * length..part * length + numbers.len());
         clusters.grow(limits.fewest / parts, &mut worker.random);
         worker.count(CLUSTERING_WORK * graph.volume() / parts as u64);
-        clusters.numbered()
+        clusters.number(numbers)
     });
-    let (mut cluster_of, mut count) = (Vec::with_capacity(nodes), 0);
-    for (numbers, more) in found {
-        cluster_of.extend(numbers.into_iter().map(|number| number + count));
+    let mut count = 0;
+    for (numbers, more) in cluster_of.chunks_mut(length).zip(counts) {
+        numbers.iter_mut().for_each(|number| *number += count);
         count += more;
     }
     (cluster_of, count as usize)
@@ -82,18 +83,24 @@ struct Clusters<'a> {
     limits: &'a Limits<'a>,
     first: usize,
     slots: Vec<Slot>,
+    has_followers: Vec<bool>,
     allowed: Vec<u64>,
     count: usize,
 }
 
 impl<'a> Clusters<'a> {
     fn new(graph: &'a Graph, limits: &'a Limits<'a>, range: Range<usize>) -> Self {
-        let alone = |(leader, &bulk)| Slot { leader, bulk, pull: 0, has_followers: false };
+        let bulk = |node: usize| {
+            let sizes = graph.sizes(node).iter().zip(limits.scales);
+            sizes.map(|(&size, scale)| size as f32 * scale).fold(LEAST_BULK, f32::max)
+        };
+        let alone = |(leader, node)| Slot { leader, bulk: bulk(node), pull: 0 };
         Self {
             graph,
             limits,
             first: range.start,
-            slots: (0..).zip(&limits.bulks[range.clone()]).map(alone).collect(),
+            slots: (0..).zip(range.clone()).map(alone).collect(),
+            has_followers: vec![false; range.len()],
             allowed: limits.allowed.get(range.clone()).unwrap_or_default().to_vec(),
             count: range.len(),
         }
@@ -138,7 +145,7 @@ impl<'a> Clusters<'a> {
     }
 
     fn is_alone(&self, node: usize) -> bool {
-        self.slots[node].leader as usize == node && !self.slots[node].has_followers
+        self.slots[node].leader as usize == node && !self.has_followers[node]
     }
 
     #[inline(always)]
@@ -203,7 +210,7 @@ impl<'a> Clusters<'a> {
     #[inline(always)]
     fn join(&mut self, node: usize, leader: usize) {
         self.slots[node].leader = leader as u32;
-        self.slots[leader].has_followers = true;
+        self.has_followers[leader] = true;
         self.slots[leader].bulk += self.slots[node].bulk;
         if !self.allowed.is_empty() {
             self.allowed[leader] &= self.allowed[node];
@@ -227,13 +234,17 @@ impl<'a> Clusters<'a> {
         }
     }
 
-    fn numbered(mut self) -> (Vec<u32>, u32) {
+    /// Writes each node's cluster, and returns the number of clusters.
+    fn number(mut self, numbers: &mut [u32]) -> u32 {
         let mut count = 0;
         for node in 0..self.slots.len() {
             self.slots[node].pull = count;
             count += u32::from(self.slots[node].leader as usize == node);
         }
-        (self.slots.iter().map(|slot| self.slots[slot.leader as usize].pull).collect(), count)
+        for (number, slot) in numbers.iter_mut().zip(&self.slots) {
+            *number = self.slots[slot.leader as usize].pull;
+        }
+        count
     }
 }
 

@@ -34,11 +34,13 @@ pub(super) fn coarsen(
     if !shrinks_to(fewest) || !labels.is_empty() && !has_time_to_coarsen(graph, worker) {
         return None;
     }
-    let (bulks, allowed) = (bulks(graph), allowed_sites(graph, sites));
+    let scale = |total: i64| graph.nodes() as f32 / total.max(1) as f32;
+    let scales: Vec<f32> = graph.total_sizes().into_iter().map(scale).collect();
+    let allowed = allowed_sites(graph, sites);
     let largest = (LARGEST_CLUSTER * graph.nodes() as f64 / fewest as f64) as f32;
     let (node_of, nodes) = cluster::cluster(
         graph,
-        &Limits { bulks: &bulks, largest, labels, allowed: &allowed, fewest },
+        &Limits { scales: &scales, largest, labels, allowed: &allowed, fewest },
         worker,
     );
     shrinks_to(nodes).then(|| Level { graph: contract(graph, &node_of, nodes, worker), node_of })
@@ -48,16 +50,6 @@ pub(super) fn coarsen(
 pub(super) fn has_time_to_coarsen(graph: &Graph, worker: &Worker<'_>) -> bool {
     let threads = worker.threads_for(graph.nodes()).min(MOST_CYCLE_SPEEDUP);
     Effort::cycles_in(worker.left(), graph) * threads as f64 >= LEAST_CYCLES_TO_COARSEN
-}
-
-/// Each node's sizes as one number, of which the mean is about 1.
-fn bulks(graph: &Graph) -> Vec<f32> {
-    let scale = |total: i64| graph.nodes() as f32 / total.max(1) as f32;
-    let scales: Vec<f32> = graph.total_sizes().into_iter().map(scale).collect();
-    let bulk = |sizes: &[i64]| {
-        sizes.iter().zip(&scales).map(|(&size, scale)| size as f32 * scale).fold(LEAST_BULK, f32::max)
-    };
-    graph.sizes.chunks_exact(graph.resources).map(bulk).collect()
 }
 
 /// See [`Limits::allowed`].

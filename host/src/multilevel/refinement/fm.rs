@@ -23,11 +23,12 @@ pub(super) fn refine_from(
     worker: &mut Worker<'_>,
 ) {
     let nodes = partition.graph.nodes();
+    // Numbers start at 1, because a page of zeros that is read before it is written faults twice.
     let mut search = Search {
         heap: Heap::new(nodes),
-        locked_until: vec![0; nodes],
-        number: 0,
-        round_end: 0,
+        locked_until: vec![1; nodes],
+        number: 1,
+        round_end: 1,
         moves: Vec::new(),
     };
     for _ in 0..rounds {
@@ -38,10 +39,9 @@ pub(super) fn refine_from(
             if at % SEEDS_BETWEEN_CHECKS == 0 && worker.is_past_deadline() {
                 return;
             }
-            if search.locked_until[seed as usize] < first_search {
-                worker.count(FM_WORK * search.run(partition, seed as usize) + partition.take_work());
-                kept.extend(search.moves.iter().map(|&(node, ..)| node));
-            }
+            let was_tried = search.locked_until[seed as usize] >= first_search;
+            worker.count(FM_WORK * search.run(partition, seed as usize, was_tried) + partition.take_work());
+            kept.extend(search.moves.iter().map(|&(node, ..)| node));
         }
         search.number = search.round_end;
         if partition.cost == before {
@@ -68,7 +68,9 @@ struct Search {
 
 impl Search {
     /// Returns the number of nodes that it looked at. `moves` is left with those that were kept.
-    fn run(&mut self, partition: &mut Partition<'_>, seed: usize) -> u64 {
+    ///
+    /// A seed that an earlier search of the round has tried starts another only if its own move gains.
+    fn run(&mut self, partition: &mut Partition<'_>, seed: usize, was_tried: bool) -> u64 {
         self.number += 1;
         self.moves.clear();
         let (graph, mut looks) = (partition.graph, 1);
@@ -81,7 +83,7 @@ impl Search {
         // A node that is tied far more to its own site than to the other starts no gain.
         let volume: i64 = partition.connections(seed).iter().map(|c| i64::from(c.weight)).sum();
         let hopeless = HOPELESS_SEED * volume as f64 * partition.sites.cost(partition.site(seed), to) as f64;
-        if delta > 0 && (delta as f64 > hopeless || is_hub(seed)) {
+        if was_tried && delta >= 0 || delta > 0 && (delta as f64 > hopeless || is_hub(seed)) {
             return looks;
         }
         self.heap.set(seed, delta);
