@@ -4,7 +4,7 @@ use std::ops::{Index, Range};
 
 use crate::prefetch::{LOOKAHEAD, prefetch};
 
-/// Items that are sorted into rows at a time. Few of them then come too early for their prefetch.
+/// `gather` prefetches for this many items before it uses the first, which gives the loads time to arrive.
 const BATCH: usize = 4 * LOOKAHEAD;
 
 /// It holds fewer than 2³² items.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::scale::fixed;
 use crate::model::flows::Flows;
-use crate::prefetch::prefetch_all;
+use crate::prefetch::prefetch_list;
 
 /// The traffic from one fragment to another.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl Link {
 pub(crate) struct Links<'a> {
     senders: Cow<'a, [u32]>,
     receivers: Cow<'a, [u32]>,
-    /// Links past its end have its last amount, so equal amounts take no room.
+    /// One for each link, or a single one that all links have.
     amounts: Vec<u32>,
 }
 
@@ -85,8 +85,8 @@ impl<'a> Links<'a> {
     /// Fetches the receivers and amounts of a few rows into the cache.
     #[inline(always)]
     pub fn prefetch(&self, rows: Range<usize>) {
-        self.amounts.get(rows.clone()).into_iter().for_each(prefetch_all);
-        prefetch_all(&self.receivers[rows]);
+        self.amounts.get(rows.clone()).into_iter().for_each(prefetch_list);
+        prefetch_list(&self.receivers[rows]);
     }
 }
 

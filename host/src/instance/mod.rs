@@ -20,7 +20,7 @@ use crate::model::decimal::{Decimal, from_fixed, to_fixed};
 use crate::model::problem::Problem;
 use crate::model::rules::apart::Apart;
 use crate::model::rules::copies::Zones;
-use crate::prefetch::{LOOKAHEAD, prefetch};
+use crate::prefetch::{prefetch, prefetched};
 use crate::rows::Rows;
 
 /// In [`Instance::own_costs`]: the fragment may not end on that site.
@@ -80,21 +80,17 @@ impl Instance<'_> {
     /// `None` if the placement sends traffic over a missing link. The threads of rayon's current pool share the work.
     pub fn cost(&self, placement: &[u16]) -> Option<u64> {
         let has_missing_links = self.problem.has_missing_links();
-        let cost = |row: usize| {
-            if let Some(&later) = self.traffic.receivers().get(row + LOOKAHEAD) {
-                prefetch(placement, later as usize);
-            }
-            let link = self.traffic.get(row);
+        let cost = |link: Link| {
             let (from, to) = (placement[link.from()].into(), placement[link.to()].into());
             (!has_missing_links || self.is_linked(from, to)).then(|| link.amount() * self.unit_cost(from, to))
         };
-        let sum = |part: usize| {
-            (part * PARALLEL_LINKS..self.traffic.len().min((part + 1) * PARALLEL_LINKS))
-                .map(cost)
-                .sum::<Option<i64>>()
+        let sum = |(chunk, receivers): (usize, &[u32])| {
+            let rows =
+                (chunk * PARALLEL_LINKS..).zip(prefetched(receivers, |&to| prefetch(placement, to as usize)));
+            rows.map(|(row, _)| cost(self.traffic.get(row))).sum::<Option<i64>>()
         };
-        let traffic =
-            (0..self.traffic.len().div_ceil(PARALLEL_LINKS)).into_par_iter().map(sum).sum::<Option<i64>>()?;
+        let chunks = self.traffic.receivers().par_chunks(PARALLEL_LINKS).enumerate();
+        let traffic = chunks.map(sum).sum::<Option<i64>>()?;
         let own = placement.iter().enumerate().map(|(j, &site)| self.own.cost(j, site.into()));
         Some((traffic + own.sum::<i64>()) as u64)
     }

@@ -35,7 +35,7 @@ impl Column {
         self.len
     }
 
-    /// Whether it holds one number for all, as it does for equal numbers of everyday size.
+    /// If true, all its numbers are equal.
     pub fn is_uniform(&self) -> bool {
         matches!(self.store, Store::Same(_))
     }

@@ -87,7 +87,7 @@ impl Layout {
         (0..self.len()).map(|fragment| self.primary(fragment)).collect()
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u16]> + Clone {
+    pub fn iter(&self) -> impl Iterator<Item = &[u16]> + Clone {
         (0..self.len()).map(|fragment| &self[fragment])
     }
 

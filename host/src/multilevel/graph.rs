@@ -1,9 +1,8 @@
 //! One level of the traffic graph. A node is a set of fragments that move as one.
 
-use super::parameters::{CACHED_NODES, PREFETCH_STEP, SAMPLED_NODES};
+use super::parameters::{CACHED_NODES, SAMPLED_NODES};
 use super::sites::add_own_costs;
 use crate::instance::Term;
-use crate::prefetch::prefetch_all;
 use crate::rows::Rows;
 
 /// The traffic between a node and a neighbour, both ways together. All traffic adds up to less than 2³².
@@ -63,16 +62,6 @@ impl Graph {
     #[inline(always)]
     pub fn fits_cache(&self) -> bool {
         self.nodes() <= CACHED_NODES
-    }
-
-    /// For a pass that visits nodes out of order: fetches the edges of those that are soon to come into the cache.
-    /// Returns a node whose edges should have arrived, so that the caller can fetch what it needs of the neighbours.
-    #[inline(always)]
-    pub fn prefetch(&self, coming: &[u32]) -> Option<usize> {
-        let in_steps = |steps: usize| coming.get(steps * PREFETCH_STEP).map(|&node| node as usize);
-        in_steps(3).into_iter().for_each(|node| self.edges.prefetch_range(node));
-        in_steps(2).into_iter().for_each(|node| prefetch_all(self.edges(node)));
-        in_steps(1)
     }
 
     /// Evenly spaced nodes, by which to judge the whole.

@@ -6,15 +6,14 @@
 use std::ops::Range;
 
 use super::graph::{Edge, Graph};
-use super::parameters::PREFETCH_STEP;
 use crate::instance::{Link, Links};
-use crate::prefetch::{prefetch, prefetch_all};
+use crate::prefetch::{prefetch, prefetch_list, stages};
 use crate::rows::Rows;
 
 const UNSEEN: u32 = u32::MAX;
 
 pub(super) struct Numbered {
-    /// A node for each fragment, with nothing yet but its edges.
+    /// A node for each fragment, of which `breadth_first` fills in only the edges.
     pub graph: Graph,
     /// For each node.
     pub fragment_of: Vec<u32>,
@@ -30,7 +29,7 @@ pub(super) fn breadth_first(
     is_directed: bool,
 ) -> Numbered {
     let (traffic, edges) =
-        rayon::join(move || Traffic::new(fragments, links, weight), || paged_in(fragments, links));
+        rayon::join(move || Traffic::new(fragments, links, weight), || prefaulted(fragments, links));
     let mut graph = Graph { edges, ..Graph::default() };
     graph.sent.reserve_exact(if is_directed { 2 * links.len() } else { 0 });
     // The queue has one cell more, because a neighbour is written down before it is known to be new.
@@ -44,6 +43,7 @@ pub(super) fn breadth_first(
         traffic.prefetch(&queue[node..len], &node_of);
         traffic.neighbours(queue[node] as usize, weight, |neighbour, sent, received| {
             let known = node_of[neighbour];
+            // An unseen neighbour gets the next number, without a branch.
             let to = known.min(len as u32);
             (queue[len], node_of[neighbour]) = (neighbour as u32, to);
             len += usize::from(known == UNSEEN);
@@ -58,9 +58,10 @@ pub(super) fn breadth_first(
     Numbered { graph, fragment_of: queue, node_of }
 }
 
-/// Room for the edges, of which the part that is sure to be used has been written to. The first write to a page is slow,
-/// and this way another thread can make it.
-fn paged_in(fragments: usize, links: &Links<'_>) -> Rows<Edge> {
+/// Empty rows with room for the edges. The pages that are sure to be used are faulted in, which is slow, and which a
+/// second thread can so do while the first sorts the links.
+fn prefaulted(fragments: usize, links: &Links<'_>) -> Rows<Edge> {
+    // Links in one direction are all between different pairs, and each pair makes two edges.
     let upwards = links.iter().filter(|link| link.from() < link.to()).count();
     let mut edges = Rows::with_capacity(fragments, 2 * links.len());
     edges.items.resize(2 * upwards.max(links.len() - upwards), Edge::default());
@@ -113,19 +114,19 @@ impl<'a> Traffic<'a> {
         received.for_each(|edge| visit(edge.to as usize, 0, edge.weight));
     }
 
-    /// Fetches what the fragments that are soon to come will need, in three steps of which each needs the last.
+    /// Fetches what the fragments that are next in the queue will need.
     #[inline(always)]
-    fn prefetch(&self, coming: &[u32], node_of: &[u32]) {
-        let in_steps = |steps: usize| coming.get(steps * PREFETCH_STEP).map(|&fragment| fragment as usize);
-        if let Some(fragment) = in_steps(3) {
+    fn prefetch(&self, to_visit: &[u32], node_of: &[u32]) {
+        let [for_range, for_edges, for_neighbours] = stages(to_visit);
+        if let Some(fragment) = for_range {
             prefetch(&self.starts, fragment);
             self.received.prefetch_range(fragment);
         }
-        if let Some(fragment) = in_steps(2) {
+        if let Some(fragment) = for_edges {
             self.links.prefetch(self.sent(fragment));
-            prefetch_all(&self.received[fragment]);
+            prefetch_list(&self.received[fragment]);
         }
-        if let Some(fragment) = in_steps(1) {
+        if let Some(fragment) = for_neighbours {
             self.links.receivers()[self.sent(fragment)].iter().for_each(|&to| prefetch(node_of, to as usize));
             self.received[fragment].iter().for_each(|edge| prefetch(node_of, edge.to as usize));
         }

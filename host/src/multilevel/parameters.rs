@@ -24,8 +24,9 @@ pub const CLUSTERING_WORK: u64 = 8;
 pub const CONTRACTION_WORK: u64 = 8;
 pub const EXTRACTION_WORK: u64 = 6;
 pub const PARTITION_WORK: u64 = 3;
-/// For each node: what one thread does for a level between its phases, and sorting the nodes into groups of sites.
+/// For each node of a level: carrying labels down and the placement up, and clearing the refiners' arrays.
 pub const LEVEL_WORK: u64 = 40;
+/// For each node that is sorted into a group of sites.
 pub const DIVISION_WORK: u64 = 6;
 /// For each node that FM looks at, each connection that annealing reads, and each arc that a flow looks at.
 pub const FM_WORK: u64 = 30;
@@ -52,10 +53,11 @@ pub const LEAST_COST_FACTOR: i64 = 64;
 /// A thread needs this many nodes, and to refine this many sites, to be worth handing work to.
 pub const PARALLEL_NODES: usize = 20_000;
 pub const PARALLEL_SITES: usize = 4;
-/// Whether threads share a level's refinement: the work of FM and of a sweep of annealing for each node and edge on the
-/// boundary, against that of making subproblems for each in the graph.
+/// To judge whether threads should share a level's refinement: the work of FM and of one sweep of annealing, for each
+/// node and edge of the boundary.
 pub const BOUNDARY_FM_WORK: f64 = 100.0;
 pub const BOUNDARY_SWEEP_WORK: f64 = 5.0;
+/// And the work of copying out the threads' subproblems, for each node and edge of the graph.
 pub const SHARING_WORK: f64 = 20.0;
 /// Enough to tell a share of the nodes or edges to within a few hundredths.
 pub const SAMPLED_NODES: usize = 1024;
@@ -67,8 +69,6 @@ pub const BROOD_CYCLES: f64 = 8.0;
 pub const BROOD_VOLUME: u64 = 100_000_000;
 /// Nodes are visited at random only within runs of this many, which stay in the cache.
 pub const SHUFFLED_NODES: usize = 1024;
-/// Nodes between the steps of a prefetch, each of which needs the last one's data. They take about one load from memory.
-pub const PREFETCH_STEP: usize = 6;
 /// A graph of up to this many nodes stays in the cache.
 pub const CACHED_NODES: usize = 20_000;
 /// Own costs are kept for each node and site where that takes at most this many cells for each term.
@@ -93,8 +93,9 @@ pub const LEAST_PULL: f64 = 0.5;
 pub const BISECTED_NODES: usize = 30;
 pub const COARSEST_NODES: usize = 50;
 pub const RECOMBINED_NODES: usize = 6;
-/// A child coarsens further only with this many cycles left. Threads that share it count for this many at most.
+/// A child coarsens further only with this many cycles left.
 pub const LEAST_CYCLES_TO_COARSEN: f64 = 0.5;
+/// Part of a cycle is serial, so threads are taken to make it at most this many times as fast.
 pub const MOST_CYCLE_SPEEDUP: usize = 4;
 
 // First placements.
@@ -104,7 +105,7 @@ pub const GROWING_TRIES: f64 = 6.0;
 pub const GROWING_FM_ROUNDS: usize = 2;
 /// A bisection is repeated this often for each level of bisections from it on down.
 pub const BISECTIONS_PER_DEPTH: f64 = 0.5;
-/// With its repeats, it takes at most this many times an even share of what is left for those levels.
+/// A bisection and its repeats take at most this ÷ depth of what is left, where depth counts the levels of bisections.
 pub const BISECTION_SHARE: f64 = 2.0;
 /// How often a start ignores the distances until it has cut the graph.
 pub const EQUIDISTANT_CHANCE: f64 = 0.4;

@@ -116,8 +116,11 @@ pub(crate) fn summary(solution: &Solution<'_>) -> String {
             let header = header.into_iter().map(str::to_owned).collect();
             text += &format!("\n{}", columns([header].into_iter().chain(rows.take(most))));
             // Where their number is known, the rest need not be formatted to be counted.
-            let (least, most) = rows.size_hint();
-            match if most == Some(least) { least } else { rows.count() } {
+            let left_out = match rows.size_hint() {
+                (lower, Some(upper)) if lower == upper => lower,
+                _ => rows.count(),
+            };
+            match left_out {
                 0 => {}
                 more => text += &format!("… and {more} more; {whole} has them all\n"),
             }

@@ -175,6 +175,7 @@ impl Edges {
 
     fn tick_off_lower(&mut self, file: &str) -> Result<()> {
         let (receivers, amounts) = (self.traffic.receivers(), self.traffic.amounts());
+        // This loop only prefetches: first each neighbour's open rows, and then the first of those.
         for edge in prefetched(&self.lower, |edge| prefetch(&self.open, edge.neighbour as usize)) {
             prefetch(receivers, self.open[edge.neighbour as usize][0] as usize);
         }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::multilevel::graph::Graph;
 use crate::multilevel::parameters::*;
 use crate::multilevel::worker::Worker;
-use crate::prefetch::prefetch_all;
+use crate::prefetch::prefetch_list;
 use crate::random::Random;
 
 /// What may be put in one cluster.
@@ -118,7 +118,7 @@ impl<'a> Clusters<'a> {
             order.clear();
             order.extend(start as u32..nodes.min(start + SHUFFLED_NODES) as u32);
             if !self.graph.fits_cache() {
-                order.iter().for_each(|&node| prefetch_all(self.graph.edges(self.first + node as usize)));
+                order.iter().for_each(|&node| prefetch_list(self.graph.edges(self.first + node as usize)));
             }
             random.shuffle(&mut order);
             for node in order.iter().map(|&node| node as usize) {

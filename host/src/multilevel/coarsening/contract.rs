@@ -3,7 +3,7 @@
 use crate::multilevel::graph::{Conflict, Edge, Graph};
 use crate::multilevel::parameters::CONTRACTION_WORK;
 use crate::multilevel::worker::Worker;
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, prefetch_list, stages};
 use crate::rows::Rows;
 
 /// `cluster_of` numbers the clusters from 0 to `clusters`. Each thread builds a range of the new nodes.
@@ -50,9 +50,13 @@ pub(crate) fn contract(graph: &Graph, cluster_of: &[u32], clusters: usize, worke
     coarse
 }
 
+/// Fetches what contracting the next few nodes will read.
 #[inline(always)]
-fn prefetch_members(graph: &Graph, coming: &[u32], cluster_of: &[u32]) {
-    if let Some(node) = graph.prefetch(coming) {
+fn prefetch_members(graph: &Graph, to_visit: &[u32], cluster_of: &[u32]) {
+    let [for_range, for_edges, for_neighbours] = stages(to_visit);
+    for_range.into_iter().for_each(|node| graph.edges.prefetch_range(node));
+    for_edges.into_iter().for_each(|node| prefetch_list(graph.edges(node)));
+    if let Some(node) = for_neighbours {
         prefetch(&graph.sizes, node * graph.resources);
         graph.edges(node).iter().for_each(|edge| prefetch(cluster_of, edge.to as usize));
     }

@@ -57,7 +57,7 @@ pub(super) fn refine_from(
 
 struct Search {
     heap: Heap,
-    /// For each node, the last search that may not move it again.
+    /// For each node: no search up to this number may pull it in again.
     locked_until: Vec<u32>,
     number: u32,
     /// No search of this round has a higher number.
@@ -83,7 +83,12 @@ impl Search {
         // A node that is tied far more to its own site than to the other starts no gain.
         let volume: i64 = partition.connections(seed).iter().map(|c| i64::from(c.weight)).sum();
         let hopeless = HOPELESS_SEED * volume as f64 * partition.sites.cost(partition.site(seed), to) as f64;
-        if was_tried && delta >= 0 || delta > 0 && (delta as f64 > hopeless || is_hub(seed)) {
+        let may_start = match delta {
+            ..0 => true,
+            0 => !was_tried,
+            1.. => !was_tried && !is_hub(seed) && delta as f64 <= hopeless,
+        };
+        if !may_start {
             return looks;
         }
         self.heap.set(seed, delta);
